@@ -1,0 +1,32 @@
+"""The tree that displays the most quartets, with a proof that no tree does better."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from quartetry._errors import InputError as InputError
+    from quartetry._table import QuartetTable as QuartetTable
+    from quartetry._tree import Tree as Tree
+
+__version__ = "0.1.0"
+
+# Names load on first use: a small run starts quickly, and the certificate checker loads no solver code.
+_HOMES = {
+    "InputError": "_errors",
+    "QuartetTable": "_table",
+    "Tree": "_tree",
+}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'quartetry' has no attribute {name!r}")
+    return getattr(import_module(f"quartetry.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

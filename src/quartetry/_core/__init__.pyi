@@ -1,0 +1,11 @@
+from collections.abc import Callable
+
+from . import annotate as annotate
+from . import count as count
+from . import solve as solve
+from . import subsets as subsets
+
+def isa() -> str: ...
+
+class Pool:
+    def __init__(self, threads: int, check: Callable[[], None]) -> None: ...

@@ -1,0 +1,1 @@
+"""From a quartet table to the best tree and its bound."""

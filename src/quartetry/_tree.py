@@ -1,0 +1,111 @@
+"""A tree over named taxa."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+_NEEDS_QUOTES = re.compile(r"""[\s()\[\]':;,"{}=\\]|^$""")
+
+
+def quote(name: str) -> str:
+    """A name as Newick writes it."""
+    return "'" + name.replace("'", "''") + "'" if _NEEDS_QUOTES.search(name) else name
+
+
+@dataclass(frozen=True, repr=False)
+class Tree:
+    """An immutable tree. Its root only says how to write it: scores and splits ignore it.
+
+    Taxon `taxa[i]` is node i. Every node's parent has a larger number, and the last node is the root, with parent -1.
+    """
+
+    taxa: tuple[str, ...]
+    _parents: tuple[int, ...]
+    _labels: tuple[str | None, ...] | None = None
+    """For each node, the text after its closing parenthesis."""
+    _lengths: tuple[float | None, ...] | None = None
+    """For each node, the length of the branch above it."""
+
+    def newick(self) -> str:
+        """One line of Newick, with the final semicolon."""
+        children = self._children()
+        text: list[str] = []
+        todo: list[int | str] = [len(self._parents) - 1]
+        while todo:
+            node = todo.pop()
+            if isinstance(node, str):
+                text.append(node)
+                continue
+            length = self._lengths[node] if self._lengths else None
+            suffix = "" if length is None else f":{length:.6g}"
+            if node < len(self.taxa):
+                text.append(quote(self.taxa[node]) + suffix)
+                continue
+            label = self._labels[node] if self._labels else None
+            todo.append(")" + (quote(label) if label else "") + suffix)
+            for child in reversed(children[node]):
+                todo += [child, ","]
+            todo[-1] = "("
+        return "".join(text) + ";"
+
+    def splits(self) -> frozenset[frozenset[str]]:
+        """Each internal branch, as the names on its smaller side. Trees with equal splits have one topology."""
+        return frozenset(frozenset(self._side(mask)) for mask in self._split_masks())
+
+    def __repr__(self) -> str:
+        return f"Tree({self.newick()!r})"
+
+    def _children(self) -> list[list[int]]:
+        children: list[list[int]] = [[] for _ in self._parents]
+        for node, parent in enumerate(self._parents[:-1]):
+            children[parent].append(node)
+        return children
+
+    def _clades(self) -> list[int]:
+        """For each node, the taxa below it: bit i is `taxa[i]`."""
+        masks = [1 << node if node < len(self.taxa) else 0 for node in range(len(self._parents))]
+        for node, parent in enumerate(self._parents[:-1]):
+            masks[parent] |= masks[node]
+        return masks
+
+    def _split_masks(self) -> set[int]:
+        """Each internal branch, as its side without taxon 0."""
+        everyone = (1 << len(self.taxa)) - 1
+        sides = {everyone ^ mask if mask & 1 else mask for mask in self._clades()}
+        return {side for side in sides if 2 <= side.bit_count() <= len(self.taxa) - 2}
+
+    def _side(self, mask: int) -> tuple[str, ...]:
+        """The sorted names on the smaller side of a split. Of equal halves, the one with the first name."""
+        inside = sorted(name for taxon, name in enumerate(self.taxa) if mask >> taxon & 1)
+        outside = sorted(name for taxon, name in enumerate(self.taxa) if not mask >> taxon & 1)
+        return tuple(min(inside, outside, key=lambda side: (len(side), side)))
+
+    def _renumbered(self, taxa: Sequence[str]) -> Tree:
+        """The bare topology, with the same taxa in another order."""
+        number = {name: taxon for taxon, name in enumerate(self.taxa)}
+        leaves = tuple(self._parents[number[name]] for name in taxa)
+        return Tree(tuple(taxa), leaves + self._parents[len(taxa) :])
+
+    def _canonical(self) -> Tree:
+        """The bare topology in its one standard form, so that equal topologies compare equal and print alike."""
+        return Tree._from_splits(self.taxa, self._split_masks())
+
+    @staticmethod
+    def _from_splits(taxa: Sequence[str], splits: Iterable[int]) -> Tree:
+        """The tree with these compatible splits, each given as either side, hung from taxon 0's neighbour."""
+        everyone = (1 << len(taxa)) - 1
+        sides = {everyone ^ mask if mask & 1 else mask for mask in splits}
+        clades = sorted((s for s in sides if 2 <= s.bit_count() <= len(taxa) - 2), key=lambda s: (s.bit_count(), s))
+        parents = [-1] * (len(taxa) + len(clades) + 1)
+        # The largest clades so far, each filed under its lowest bit.
+        tops = {1 << taxon: (taxon, 1 << taxon) for taxon in range(len(taxa))}
+        for node, clade in enumerate([*clades, everyone], start=len(taxa)):
+            rest = clade
+            while rest:
+                child, below = tops.pop(rest & -rest)
+                parents[child] = node
+                rest &= ~below
+            tops[clade & -clade] = (node, clade)
+        return Tree(tuple(taxa), tuple(parents))

@@ -1,0 +1,30 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real data and format cases that lies beside the checkout."""
+    folder = Path(__file__).resolve().parents[2] / "shared"
+    if not (folder / "data").is_dir():
+        pytest.skip("../shared, with the real data sets, is absent")
+    return folder
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Runs the command as a user would, in a scratch folder."""
+
+    def run(*arguments, **options):
+        command = [sys.executable, "-m", "quartetry", *map(str, arguments)]
+        defaults = {"capture_output": True, "encoding": "utf-8", "cwd": tmp_path, "timeout": 600}
+        return subprocess.run(command, **(defaults | options), check=False)
+
+    return run
