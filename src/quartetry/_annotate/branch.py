@@ -1,0 +1,41 @@
+"""What is known about one internal branch."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields
+
+
+@dataclass(frozen=True)
+class Branch:
+    """An internal branch. A value is `None` where it was not computed, or where the input does not define it."""
+
+    side: tuple[str, ...]
+    """The names on its smaller side."""
+    q1: float | None = None
+    """The share of the quartets around the branch that agree with it."""
+    q2: float | None = None
+    """The share for the commoner of the two other ways to join the four groups around the branch."""
+    q3: float | None = None
+    """The share for the rarer one."""
+    posterior: float | None = None
+    """The local posterior probability under the multispecies coalescent."""
+    length: float | None = None
+    """In coalescent units."""
+    polytomy_p: float | None = None
+    """The p-value of the hypothesis that the branch has length 0."""
+    margin: float | None = None
+    """The optimum, less the best score of a tree without this branch."""
+    margin_bounds: tuple[float, float] | None = None
+    """Proved limits on the margin, where time ran out before they met."""
+    bootstrap: float | None = None
+    """The share of the bootstrap replicates whose tree has this branch."""
+    _groups: tuple[int, int, int, int] | None = field(default=None, repr=False)
+    """A, B on the smaller side and C, D on the other, as masks over the table's taxa: q1, q2 and q3 are for AB|CD,
+    AC|BD and AD|BC. `None` beside a polytomy, where more than four groups meet."""
+    _genes: float | None = field(default=None, repr=False)
+    """The effective number of genes."""
+
+    def to_dict(self) -> dict[str, object]:
+        """The branch's JSON object, without the keys that were not computed."""
+        values = {key.name: getattr(self, key.name) for key in fields(self) if not key.name.startswith("_")}
+        return {key: list(v) if isinstance(v, tuple) else v for key, v in values.items() if v is not None}
