@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from quartetry._errors import InputError as InputError
+    from quartetry._result import Result as Result
+    from quartetry._simulate import simulate as simulate
     from quartetry._table import QuartetTable as QuartetTable
     from quartetry._tree import Tree as Tree
 
@@ -16,7 +18,9 @@ __version__ = "0.1.0"
 _HOMES = {
     "InputError": "_errors",
     "QuartetTable": "_table",
+    "Result": "_result",
     "Tree": "_tree",
+    "simulate": "_simulate",
 }
 
 __all__ = sorted(_HOMES)

@@ -1,0 +1,46 @@
+"""The end of a command that found a tree: the tree, the JSON and the summary, each to its place."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable, Mapping
+
+import click
+
+from quartetry._cli.summary import summary
+from quartetry._destinations import check_destinations
+from quartetry._output import write_text
+from quartetry._result import Result, json_text
+
+
+def usual_output(output: str | None, json_path: str | None) -> str | None:
+    """Where the usual result goes: nowhere, if the JSON has taken its place on standard output."""
+    if output is not None:
+        return output
+    return None if json_path == "-" else "-"
+
+
+def check_outputs(
+    output: str | None,
+    json_path: str | None,
+    inputs: Iterable[object] = (),
+    others: Mapping[str, str | None] | None = None,
+) -> None:
+    """Call before the work, with what `emit` will get, the input paths, and other outputs by their options' names."""
+    check_destinations({"--output": usual_output(output, json_path), "--json": json_path, **(others or {})}, inputs)
+
+
+def write(text: str, results: Result | list[Result], output: str | None, json_path: str | None) -> None:
+    """Write the usual result and the JSON. Files come first, as a closed pipe ends the command."""
+    texts = [(usual_output(output, json_path), text), (json_path, json_path and json_text(results))]
+    for path, content in sorted(texts, key=lambda pair: pair[0] == "-"):
+        if path is not None and content is not None:
+            write_text(path, content)
+
+
+def emit(result: Result, output: str | None, json_path: str | None) -> None:
+    """`output` and `json_path` are `-o` and `--json`, None where not given. Exits 130 if the run was interrupted."""
+    click.echo(summary(result), err=True)
+    write(result.tree.newick() + "\n", result, output, json_path)
+    if result.interrupted:
+        sys.exit(130)

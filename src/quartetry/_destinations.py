@@ -1,0 +1,55 @@
+"""Output paths, checked together before the work."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from quartetry._errors import InputError
+from quartetry._output import Destination, check_writable
+
+
+def check_destinations(outputs: Mapping[str, Destination | None], inputs: Iterable[object] = ()) -> None:
+    """Refuse an output that cannot be written, or that would replace another output or an input.
+
+    `outputs` gives each option's path. Those of `inputs` that are not the paths of files or folders are passed over.
+    """
+    read = {_identity(file) for source in inputs for file in _files(source)}
+    written: dict[object, str] = {}
+    for option, path in outputs.items():
+        if path is None:
+            continue
+        if not os.fspath(path):
+            raise InputError(f"{option}: the path is empty")
+        try:
+            check_writable(path)
+            if path != "-" and Path(path).exists() and not Path(path).is_file():
+                continue  # A device, such as /dev/null, takes any number of outputs.
+            identity = "-" if path == "-" else _identity(Path(path))
+        except OSError as error:
+            raise InputError(f"{path}: cannot write there: {error.strerror}") from error
+        if identity in read:
+            raise InputError(f"{path}: {option} would overwrite this input")
+        if identity in written:
+            place = "standard output" if path == "-" else path
+            raise InputError(f"{written[identity]} and {option} would both write to {place}")
+        written[identity] = option
+
+
+def _files(source: object) -> list[Path]:
+    if not isinstance(source, str | os.PathLike) or source == "-":
+        return []
+    try:
+        path = Path(source)
+        return [file for file in (path.iterdir() if path.is_dir() else [path]) if file.is_file()]
+    except OSError:
+        return []  # Newick text, or a path whose reader will say what is wrong with it.
+
+
+def _identity(path: Path) -> object:
+    """Equal for two names of one file, through links and on file systems that ignore case."""
+    if not path.exists():
+        return path.resolve()
+    status = path.stat()
+    return status.st_dev, status.st_ino
