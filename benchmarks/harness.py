@@ -1,0 +1,144 @@
+"""What the benchmarks share: running a command under a time cap, and printing Markdown tables row by row."""
+
+import contextlib
+import os
+import platform
+import shlex
+import signal
+import statistics
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+QUARTETRY = (sys.executable, "-m", "quartetry")
+
+
+@dataclass(frozen=True)
+class Run:
+    """One finished or stopped command. Times are in seconds, and `peak` is resident memory in bytes."""
+
+    wall: float
+    cpu: float
+    peak: int
+    stopped: bool
+    status: int
+    stdout: str
+    stderr: str
+
+
+class CommandError(RuntimeError):
+    """A measured command failed."""
+
+
+def run(command, *, cap=None, cwd=None, env=None, check=True):
+    """Runs a command, and kills it with its children after `cap` wall seconds. `env` adds to the environment."""
+    words = [str(word) for word in command]
+    with tempfile.TemporaryFile() as stdout, tempfile.TemporaryFile() as stderr:
+        start = time.perf_counter()
+        process = subprocess.Popen(
+            words,
+            stdin=subprocess.DEVNULL,
+            stdout=stdout,
+            stderr=stderr,
+            cwd=cwd,
+            env=os.environ | (env or {}),
+            start_new_session=True,
+        )
+        usage = _wait(process, cap)
+        wall = time.perf_counter() - start
+        result = Run(
+            wall=wall,
+            cpu=usage.ru_utime + usage.ru_stime,
+            peak=usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024),
+            stopped=cap is not None and wall >= cap and process.returncode == -signal.SIGKILL,
+            status=process.returncode,
+            stdout=_text(stdout),
+            stderr=_text(stderr),
+        )
+    if check and result.status != 0 and not result.stopped:
+        raise CommandError(f"{shlex.join(words)} ended with status {result.status}:\n{result.stderr[-2000:]}")
+    return result
+
+
+def _wait(process, cap):
+    """Blocks in wait4, which adds no polling delay and gives this child's own usage."""
+
+    def kill():
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+
+    timer = threading.Timer(threading.TIMEOUT_MAX if cap is None else cap, kill)
+    timer.start()
+    try:
+        _, status, usage = os.wait4(process.pid, 0)
+    except BaseException:
+        kill()
+        process.wait()
+        raise
+    finally:
+        timer.cancel()
+    process.returncode = os.waitstatus_to_exitcode(status)
+    return usage
+
+
+def _text(file):
+    file.seek(0)
+    return file.read().decode(errors="replace")
+
+
+def measure(command, *, repeats=1, enough=30.0, **options):
+    """The median times and largest peak of several runs. Repeats end at a stopped run, or after `enough` seconds."""
+    runs = [run(command, **options)]
+    while len(runs) < repeats and not runs[-1].stopped and sum(each.wall for each in runs) < enough:
+        runs.append(run(command, **options))
+    if runs[-1].stopped:
+        return runs[-1]
+    return replace(
+        runs[-1],
+        wall=statistics.median(each.wall for each in runs),
+        cpu=statistics.median(each.cpu for each in runs),
+        peak=max(each.peak for each in runs),
+    )
+
+
+class Table:
+    """A Markdown table that prints each row as it comes."""
+
+    def __init__(self, *columns):
+        print()
+        self.row(*columns)
+        self.row(*["---"] * len(columns))
+
+    def row(self, *cells):
+        texts = ("" if cell is None else str(cell).replace("|", r"\|") for cell in cells)
+        print("|", " | ".join(texts), "|", flush=True)
+
+
+def figure(value):
+    """About three significant digits, with no exponent."""
+    decimals = sum(value < limit for limit in (1, 10, 100))
+    return f"{value:.{decimals}f}"
+
+
+def wall_time(result):
+    return f"stopped at {result.wall:.0f}" if result.stopped else figure(result.wall)
+
+
+def megabytes(size):
+    return f"{size / 1e6:.0f}"
+
+
+def machine():
+    """One line on the hardware, to keep with the figures."""
+    processor = platform.processor() or platform.machine()
+    with contextlib.suppress(OSError, StopIteration):
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+        processor = next(line.split(":", 1)[1].strip() for line in lines if line.startswith("model name"))
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
+    software = f"{platform.system()}, Python {platform.python_version()}"
+    return f"{processor}, {os.cpu_count()} cores, {memory:.0f} GiB, {software}"
