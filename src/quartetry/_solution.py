@@ -55,7 +55,9 @@ class Solution:
     notes: tuple[str, ...] = ()
     """What the user should know, such as why the proof stopped."""
     proof: Proof | None = None
-    """If asked for. Its bound may be weaker than `upper_bound`, where that came from another method."""
+    """If asked for."""
+    proof_bound: int | None = None
+    """What `proof` proves: weaker than `upper_bound` where that came from another method."""
     tied_splits: tuple[int, ...] = ()
     """The branches, as `Tree._split_masks` gives them, where an NNI scores the same."""
     margins: dict[int, tuple[int, int]] | None = None
