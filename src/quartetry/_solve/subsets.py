@@ -1,0 +1,48 @@
+"""The subset programme: exact on a few taxa, however noisy the table."""
+
+from __future__ import annotations
+
+from quartetry import _core
+from quartetry._budget import Budget
+from quartetry._errors import InputError
+from quartetry._memory import format_size
+from quartetry._table import QuartetTable
+from quartetry._tree import Tree
+
+MAX_TAXA = _core.subsets.MAX_TAXA
+
+_SECONDS_A_SPLIT = {"avx512": 0.4e-9, "avx2": 1e-9, "baseline": 3e-9}
+
+
+def seconds(n: int, threads: int) -> float:
+    """Roughly how long n taxa take. The time does not depend on the noise."""
+    return 0.001 + _SECONDS_A_SPLIT[_core.isa()] * 3.0 ** (min(n, 100) - 1) / 2 / threads
+
+
+def bytes_needed(n: int) -> int:
+    """At most: 8 bytes a cluster, the list of one layer's blocks, and the polynomials."""
+    return (10 << (n - 1)) + (4 << 20)
+
+
+def best_tree(table: QuartetTable, budget: Budget, constraint: Tree | None = None) -> tuple[Tree, int]:
+    """The best binary tree that displays the constraint, and its score."""
+    n = len(table.taxa)
+    if n > MAX_TAXA:
+        raise InputError(f"the subset programme takes at most {MAX_TAXA} taxa, and there are {n}: use another method")
+    if bytes_needed(n) > budget.max_memory:
+        raise InputError(
+            f"the subset programme needs {format_size(bytes_needed(n))} for {n} taxa, "
+            f"and the memory limit is {format_size(budget.max_memory)}"
+        )
+    splits = [] if constraint is None else _required_splits(constraint, table.taxa)
+    clusters, score = _core.subsets.best_tree(n, table._weights(budget), splits, budget.pool)
+    return Tree._from_splits(table.taxa, clusters), score
+
+
+def _required_splits(constraint: Tree, taxa: tuple[str, ...]) -> list[tuple[int, int]]:
+    """Both sides of each of the constraint's splits, as masks of the table's taxa."""
+    if unknown := sorted(set(constraint.taxa) - set(taxa)):
+        raise InputError(f"the constraint names {unknown[0]!r}, which is not in the input")
+    bits = [1 << taxa.index(name) for name in constraint.taxa]
+    sides = (sum(bit for i, bit in enumerate(bits) if mask >> i & 1) for mask in constraint._split_masks())
+    return [(side, sum(bits) - side) for side in sides]
