@@ -90,3 +90,12 @@ def random_weights(kind, n, rng):
         return one_each[(topologies(random_tree(n, rng)) + rng.integers(1, 3, rows) * (rng.random(rows) < 0.3)) % 3]
     assert kind == "huge"  # Near the limit on the total, with differences far below a double's precision.
     return one_each[rng.integers(0, 3, rows)] * (2**62 // rows - 16) + rng.integers(0, 4, (rows, 3))
+
+
+def random_constraint(n, rng):
+    """A partial, partly resolved tree with its taxa in any order, and the topology that it gives each row, or -1."""
+    chosen = rng.permutation(n)[: rng.integers(4, n + 1)].tolist()
+    splits = [split for split in sorted(random_tree(len(chosen), rng)._split_masks()) if rng.random() < 0.7]
+    constraint = Tree._from_splits([names(n)[taxon] for taxon in chosen], splits)
+    whole = Tree._from_splits(names(n), [sum(1 << t for i, t in enumerate(chosen) if s >> i & 1) for s in splits])
+    return constraint, np.where(np.isin(quartets(n), chosen).all(axis=1), topologies(whole), -1)

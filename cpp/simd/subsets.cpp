@@ -205,8 +205,9 @@ class BlockSolver {
             constexpr int kNext = Undecided - 1;
             Vector after[kUnrolled];
             for (int j = 0; j < kNext; ++j) after[j] = gains[j] - unrolled_losses_[kNext][j][Part];
-            return larger(best_choice<Part, kNext>(of_a, of_b, node, gains),
-                          best_choice<Part, kNext>(of_a + (1 << kNext), of_b + (1 << kNext), node + gains[kNext], after));
+            return larger(
+                best_choice<Part, kNext>(of_a, of_b, node, gains),
+                best_choice<Part, kNext>(of_a + (1 << kNext), of_b + (1 << kNext), node + gains[kNext], after));
         }
     }
 

@@ -36,7 +36,7 @@ struct SubsetTables {
 };
 
 // solve_blocks fills `best` for the given blocks. Every block that is a subset of one of them must be solved.
-QUARTETRY_DECLARE_SIMD(std::size_t subset_vector_bytes(); template <class Lane> void solve_blocks(
-    const SubsetTables<Lane>& tables, const Cluster* blocks, std::size_t count);)
+QUARTETRY_DECLARE_SIMD(std::size_t subset_vector_bytes(); template <class Lane>
+                       void solve_blocks(const SubsetTables<Lane>& tables, const Cluster* blocks, std::size_t count);)
 
 }  // namespace quartetry

@@ -46,7 +46,8 @@ struct Polynomial {
 
     [[nodiscard]] Sum at(Cluster cluster) const {
         Sum sum = constant;
-        each_member(cluster, [&](int x) { each_member(cluster & ((2U << x) - 1), [&](int y) { sum += terms[x][y]; }); });
+        each_member(cluster,
+                    [&](int x) { each_member(cluster & ((2U << x) - 1), [&](int y) { sum += terms[x][y]; }); });
         return sum;
     }
 };
@@ -146,8 +147,9 @@ class Programme {
                 for (int y = 0; y < x; ++y) high_terms[(((x * high_) + y) * pairs_) + pair] = terms[low_ + y];
             }
         }
-        const SubsetTables<Lane> tables{high_,           pairs_,          low_terms.data(), mixed_terms.data(),
-                                        high_terms.data(), required.data(), required.size(),  best_.data()};
+        const SubsetTables<Lane> tables{
+            high_,           pairs_,          low_terms.data(), mixed_terms.data(), high_terms.data(),
+            required.data(), required.size(), best_.data()};
         for (int size = 0; size <= high_; ++size) solve_layer(tables, size);
     }
 

@@ -11,7 +11,7 @@ from quartetry._tree import Tree
 
 MAX_TAXA = _core.subsets.MAX_TAXA
 
-_SECONDS_A_SPLIT = {"avx512": 0.4e-9, "avx2": 1e-9, "baseline": 3e-9}
+_SECONDS_A_SPLIT = {"avx512": 0.3e-9, "avx2": 1e-9, "baseline": 3e-9}
 
 
 def seconds(n: int, threads: int) -> float:
