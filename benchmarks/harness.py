@@ -8,11 +8,9 @@ import signal
 import statistics
 import subprocess
 import sys
-import tempfile
-import threading
-import time
 from dataclasses import dataclass, replace
 from pathlib import Path
+from tempfile import TemporaryFile
 
 ROOT = Path(__file__).resolve().parents[1]
 QUARTETRY = (sys.executable, "-m", "quartetry")
@@ -38,52 +36,26 @@ class CommandError(RuntimeError):
 def run(command, *, cap=None, cwd=None, env=None, check=True):
     """Runs a command, and kills it with its children after `cap` wall seconds. `env` adds to the environment."""
     words = [str(word) for word in command]
-    with tempfile.TemporaryFile() as stdout, tempfile.TemporaryFile() as stderr:
-        start = time.perf_counter()
-        process = subprocess.Popen(
-            words,
+    with TemporaryFile() as stdout, TemporaryFile() as stderr, TemporaryFile() as report:
+        stopwatch = [sys.executable, "-I", "-S", Path(__file__).resolve().with_name("stopwatch.py")]
+        subprocess.run(
+            [*stopwatch, str(report.fileno()), str(cap or 0), *words],
             stdin=subprocess.DEVNULL,
             stdout=stdout,
             stderr=stderr,
+            pass_fds=[report.fileno()],
             cwd=cwd,
             env=os.environ | (env or {}),
-            start_new_session=True,
+            check=False,
         )
-        usage = _wait(process, cap)
-        wall = time.perf_counter() - start
-        result = Run(
-            wall=wall,
-            cpu=usage.ru_utime + usage.ru_stime,
-            peak=usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024),
-            stopped=cap is not None and wall >= cap and process.returncode == -signal.SIGKILL,
-            status=process.returncode,
-            stdout=_text(stdout),
-            stderr=_text(stderr),
-        )
-    if check and result.status != 0 and not result.stopped:
-        raise CommandError(f"{shlex.join(words)} ended with status {result.status}:\n{result.stderr[-2000:]}")
-    return result
-
-
-def _wait(process, cap):
-    """Blocks in wait4, which adds no polling delay and gives this child's own usage."""
-
-    def kill():
-        with contextlib.suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)
-
-    timer = threading.Timer(threading.TIMEOUT_MAX if cap is None else cap, kill)
-    timer.start()
-    try:
-        _, status, usage = os.wait4(process.pid, 0)
-    except BaseException:
-        kill()
-        process.wait()
-        raise
-    finally:
-        timer.cancel()
-    process.returncode = os.waitstatus_to_exitcode(status)
-    return usage
+        figures, output, errors = map(_text, (report, stdout, stderr))
+    if not figures:
+        raise CommandError(f"{shlex.join(words)} did not start:\n{errors}")
+    wall, cpu, peak, status = map(float, figures.split())
+    stopped = bool(cap) and wall >= cap and status == -signal.SIGKILL
+    if check and status != 0 and not stopped:
+        raise CommandError(f"{shlex.join(words)} ended with status {status:.0f}:\n{errors[-2000:]}")
+    return Run(wall, cpu, int(peak), stopped, int(status), output, errors)
 
 
 def _text(file):
@@ -126,7 +98,7 @@ def figure(value):
 
 
 def wall_time(result):
-    return f"stopped at {result.wall:.0f}" if result.stopped else figure(result.wall)
+    return f"stopped at {figure(result.wall)}" if result.stopped else figure(result.wall)
 
 
 def megabytes(size):

@@ -1,0 +1,91 @@
+"""The benchmarks' inputs, by name. Those that must be made are made once, and kept in the work folder."""
+
+import math
+import random
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import dendropy
+import gene_trees
+from harness import QUARTETRY, ROOT, run
+
+NAMES = """\
+sets:
+  mammals, arabidopsis, ...  a file of the data folder, less its suffix
+  example                    the bundled gene trees
+  msc-500-200-medium         simulated: taxa, genes, and low, medium or high discordance
+  altered-50-30              all quartets of a random tree: taxa, and percent altered
+  subsample-7                random genes and taxa of a published set, from this seed
+  birds:10                   the first genes of another set
+  a path                     a file of your own
+"""
+GENE_TREE_SETS = ("primates", "mammals", "bees", "birds", "plants", "sim100", "sim201")
+
+
+class MissingSetError(LookupError):
+    """No file answers to a set's name."""
+
+
+@dataclass(frozen=True)
+class Sets:
+    data: Path
+    work: Path
+
+    def path(self, name):
+        if Path(name).is_file():
+            return Path(name).resolve()
+        if name == "example":
+            return ROOT / "examples" / "genes.tre"
+        if match := re.fullmatch(r"(.+):(\d+)", name):
+            first = self._genes(match[1])[: int(match[2])]
+            return self._write(f"{self.path(match[1]).stem}-first-{match[2]}.tre", first)
+        if match := re.fullmatch(r"msc-(\d+)-(\d+)-(low|medium|high)", name):
+            return self._kept(f"{name}.tre", lambda: gene_trees.simulate(int(match[1]), int(match[2]), match[3]))
+        if match := re.fullmatch(r"altered-(\d+)-(\d+)", name):
+            return self.altered(match[1], match[2], seed=1)
+        if match := re.fullmatch(r"subsample-(\d+)", name):
+            return self._subsample(int(match[1]))
+        for path in self.data.glob("*"):
+            if path.stem == name:
+                return path
+        raise MissingSetError(f"no set {name} in {self.data}")
+
+    def altered(self, taxa, percent, seed):
+        command = [*QUARTETRY, "simulate", "--taxa", taxa, "--altered", percent, "--seed", seed]
+        return self._kept(f"altered-{taxa}-{percent}-seed-{seed}.qmc", lambda: [run(command).stdout])
+
+    def as_wqfm(self, name):
+        """The set's quartets, in the one format that wQFM reads."""
+        path = self.path(name)
+        return self._write(f"{path.stem}.wqrts", [run([*QUARTETRY, "quartets", path, "--to", "wqfm"]).stdout])
+
+    def gene_count(self, name):
+        return len(self._genes(name))
+
+    def _genes(self, name):
+        return [line + "\n" for line in self.path(name).read_text().splitlines() if line.strip()]
+
+    def _subsample(self, seed):
+        """From 3 to 300 genes, uniform in the logarithm, cut down to between 10 and all of the taxa in them."""
+        rng = random.Random(seed)
+        source = rng.choice(GENE_TREE_SETS)
+        lines = self._genes(source)
+        genes = round(math.exp(rng.uniform(math.log(3), math.log(min(300, len(lines))))))
+        trees = dendropy.TreeList.get(data="".join(rng.sample(lines, genes)), schema="newick")
+        taxa = sorted(trees.taxon_namespace, key=lambda taxon: taxon.label)
+        kept = set(rng.sample(taxa, rng.randint(10, len(taxa))))
+        useful = [tree for tree in trees if len(tree.poll_taxa() & kept) >= 4]
+        pruned = [tree.extract_tree_with_taxa(kept).as_string("newick") for tree in useful]
+        return self._write(f"subsample-{seed}-{source}-{len(pruned)}-genes.tre", pruned)
+
+    def _kept(self, filename, make):
+        path = self.work / filename
+        return path if path.exists() else self._write(filename, make())
+
+    def _write(self, filename, lines):
+        """Whole or not at all, so that an interrupted run leaves no short file for the next."""
+        partial = self.work / "partial"
+        with partial.open("w") as file:
+            file.writelines(lines)
+        return partial.replace(self.work / filename)
