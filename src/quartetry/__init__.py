@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from quartetry._errors import InputError as InputError
+    from quartetry._evidence import read as read
     from quartetry._result import Result as Result
     from quartetry._simulate import simulate as simulate
     from quartetry._table import QuartetTable as QuartetTable
@@ -20,6 +21,7 @@ _HOMES = {
     "QuartetTable": "_table",
     "Result": "_result",
     "Tree": "_tree",
+    "read": "_evidence",
     "simulate": "_simulate",
 }
 

@@ -1,0 +1,79 @@
+// A place in UTF-8 text whose lines end in LF, and the steps that all the parsers take through it.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
+namespace quartetry::parse {
+
+// A fault in the text. Whoever knows the place adds it, with Cursor::locate.
+struct Fault : std::runtime_error {
+    using std::runtime_error::runtime_error;
+};
+
+class CharSet {
+  public:
+    constexpr explicit CharSet(std::string_view members) {
+        for (const char c : members) has_[static_cast<unsigned char>(c)] = true;
+    }
+    [[nodiscard]] constexpr bool has(char c) const { return has_[static_cast<unsigned char>(c)]; }
+
+  private:
+    std::array<bool, 256> has_{};
+};
+
+inline constexpr CharSet kBlank{" \t\v\f"};
+inline constexpr CharSet kSpace{" \t\v\f\n"};
+
+// Text for a message: in quotes, and cut short at a character's edge.
+std::string shown(std::string_view text);
+
+class Cursor {
+  public:
+    Cursor(std::string_view text, std::int64_t first_line) : text_(text), first_line_(first_line) {}
+
+    [[nodiscard]] bool done() const { return at_ == text_.size(); }
+    [[nodiscard]] bool sees(char c) const { return !done() && text_[at_] == c; }
+    [[nodiscard]] bool at_line_end() const { return done() || sees('\n'); }
+    [[nodiscard]] std::string_view rest() const { return text_.substr(at_); }
+    [[nodiscard]] std::string_view rest_of_line() const { return rest().substr(0, rest().find('\n')); }
+
+    void advance(std::size_t bytes) { at_ += bytes; }
+
+    bool take(char c) {
+        if (!sees(c)) return false;
+        ++at_;
+        return true;
+    }
+
+    void skip(const CharSet& set) {
+        while (!done() && set.has(text_[at_])) ++at_;
+    }
+
+    std::string_view take_until(const CharSet& ends) {
+        const std::size_t start = at_;
+        std::size_t end = at_;
+        while (end < text_.size() && !ends.has(text_[end])) ++end;
+        at_ = end;
+        return text_.substr(start, end - start);
+    }
+
+    // The text between the quote here and its partner, in which two quotes are one. It is held in `buffer`.
+    std::string_view take_quoted(std::string& buffer);
+
+    // Throws, saying what is here instead.
+    [[noreturn]] void expected(std::string_view what) const;
+
+    // Throws the fault again, after its line and any more about its place.
+    [[noreturn]] void locate(const Fault& fault, std::string_view more = "") const;
+
+  private:
+    std::string_view text_;
+    std::size_t at_ = 0;
+    std::int64_t first_line_;
+};
+
+}  // namespace quartetry::parse

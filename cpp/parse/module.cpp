@@ -1,0 +1,74 @@
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/map.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include <memory>
+#include <utility>
+
+#include "parse/cursor.hpp"
+#include "parse/newick.hpp"
+#include "parse/quartets.hpp"
+
+namespace nb = nanobind;
+using namespace nb::literals;
+
+namespace quartetry::parse {
+namespace {
+
+// NumPy takes the values over, with no copy.
+template <typename T>
+nb::object to_array(std::vector<T> values) {
+    auto held = std::make_unique<std::vector<T>>(std::move(values));
+    held->reserve(1);  // An empty array needs an address too.
+    const nb::capsule owner(held.get(), [](void* vector) noexcept { delete static_cast<std::vector<T>*>(vector); });
+    std::vector<T>& owned = *held.release();
+    return nb::cast(nb::ndarray<nb::numpy, T>(owned.data(), {owned.size()}, owner));
+}
+
+template <typename Parser, typename... Arguments>
+auto without_gil(Parser parser, const nb::bytes& text, const Arguments&... arguments) {
+    const std::string_view view(text.c_str(), text.size());
+    const nb::gil_scoped_release released;
+    return parser(view, arguments...);
+}
+
+nb::tuple to_tuple(Quartets quartets) {
+    return nb::make_tuple(quartets.names.all(), to_array(std::move(quartets.cells)),
+                          to_array(std::move(quartets.digits)), to_array(std::move(quartets.exponents)));
+}
+
+nb::tuple newick(const nb::bytes& text, bool keep_numbers, std::int64_t first_line, std::int64_t first_tree,
+                 std::map<std::string, std::string> translation) {
+    Forest forest =
+        without_gil(parse_newick, text, NewickOptions{keep_numbers, first_line, first_tree, std::move(translation)});
+    return nb::make_tuple(forest.names.all(), to_array(std::move(forest.starts)), to_array(std::move(forest.parents)),
+                          to_array(std::move(forest.tips)), to_array(std::move(forest.supports)),
+                          to_array(std::move(forest.lengths)), forest.several_supports);
+}
+
+nb::tuple quartet_list(const nb::bytes& text, std::int64_t first_line) {
+    return to_tuple(without_gil(parse_list, text, first_line));
+}
+
+nb::tuple quartet_rows(const nb::bytes& text, std::int64_t first_line, char delimiter, std::vector<std::size_t> taxa,
+                       std::vector<std::string> marked, std::vector<std::size_t> weights,
+                       std::optional<std::size_t> count, std::size_t columns) {
+    const Layout layout{delimiter, std::move(taxa), std::move(marked), std::move(weights), count, columns};
+    return to_tuple(without_gil(parse_rows, text, first_line, layout));
+}
+
+}  // namespace
+}  // namespace quartetry::parse
+
+NB_MODULE(_parse, module) {
+    namespace parse = quartetry::parse;
+    nb::set_leak_warnings(false);
+    const nb::exception<parse::Fault> fault(module, "ParseError", PyExc_ValueError);
+    module.def("newick", &parse::newick, "text"_a, "keep_numbers"_a, "first_line"_a, "first_tree"_a, "translation"_a);
+    module.def("quartet_list", &parse::quartet_list, "text"_a, "first_line"_a);
+    module.def("quartet_rows", &parse::quartet_rows, "text"_a, "first_line"_a, "delimiter"_a, "taxa"_a, "marked"_a,
+               "weights"_a, "count"_a.none(), "columns"_a);
+}

@@ -1,0 +1,34 @@
+// Newick trees, read without recursion.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "parse/names.hpp"
+
+namespace quartetry::parse {
+
+// Trees end to end, each in postorder, with no unary node and no name twice.
+struct Forest {
+    Names names;
+    std::vector<std::int64_t> starts{0};
+    std::vector<std::int32_t> parents;  // Counted from the tree's first node; -1 at the root.
+    std::vector<std::int32_t> tips;     // The name's number; -1 at an inner node.
+    std::vector<double> supports;       // NaN where there is none. Empty unless asked for, like the lengths.
+    std::vector<double> lengths;
+    bool several_supports = false;  // Some label was like 95.2/100.
+};
+
+struct NewickOptions {
+    bool keep_numbers = false;
+    std::int64_t first_line = 1;
+    std::int64_t first_tree = 1;
+    std::map<std::string, std::string> translation;  // From a leaf's label to its name, as NEXUS gives it.
+};
+
+Forest parse_newick(std::string_view text, const NewickOptions& options);
+
+}  // namespace quartetry::parse

@@ -1,0 +1,110 @@
+"""Values from any number of inputs, as one table."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+
+from quartetry._errors import InputError
+from quartetry._evidence import units
+from quartetry._evidence.coverage import warn_of_silence
+from quartetry._evidence.genes import SUPPORT_SCALES, SupportScale, gene_part
+from quartetry._evidence.remarks import Remarks, WholeInputError, listing
+from quartetry._evidence.taxa import SpeciesMapping, Taxa
+from quartetry._formats.values import Alignment, Forest, Quartets, Value
+from quartetry._parts import Genes, Listed, Part, Sites, Weighting
+from quartetry._table import QuartetTable
+
+
+def check_choice(option: str, value: object, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"{option} must be one of {', '.join(choices)}, not {value!r}")
+
+
+@dataclass(frozen=True)
+class Options:
+    """Checked before anything is read."""
+
+    mapping: SpeciesMapping | None = None
+    weighting: Weighting = "none"
+    collapse: float | None = None
+    support_scale: SupportScale | None = None
+    unit: float | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("--weighting", self.weighting, get_args(Weighting))
+        if self.support_scale is not None:
+            check_choice("--support-scale", self.support_scale, tuple(SUPPORT_SCALES))
+        if self.collapse is not None and not 0 <= self.collapse < math.inf:
+            raise InputError(f"--collapse must be a support of at least 0, not {self.collapse}")
+        if self.unit is not None:
+            units.decimals_of(self.unit)
+
+    @property
+    def needs_numbers(self) -> bool:
+        """Whether gene trees' supports and lengths are used."""
+        return self.weighting != "none" or self.collapse is not None
+
+
+def assemble(values: list[Value], sources: list[str], options: Options, remarks: Remarks) -> QuartetTable:
+    """Empties `values`, so that their memory is freed as the table's is filled."""
+    try:
+        taxa = Taxa({name for value in values for name in value.names}, options.mapping, remarks)
+        if len(taxa.names) < 4:
+            kind = "taxa" if options.mapping is None else "species after the mapping"
+            raise WholeInputError(f"a quartet needs four {kind}, but there are only: {listing(taxa.names) or 'none'}")
+        parts, decimals = _parts(values, taxa, options, remarks)
+        units.check_total(sum(_most_weight(part, decimals) for part in parts), decimals)
+    except WholeInputError as error:
+        raise InputError(f"{listing(sources, 3)}: {error}") from None
+    warn_of_silence(parts, taxa.names, remarks)
+    return QuartetTable(taxa.names, parts, decimals, remarks.warnings(), tuple(remarks.notes))
+
+
+def _parts(values: list[Value], taxa: Taxa, options: Options, remarks: Remarks) -> tuple[tuple[Part, ...], int]:
+    forests = [value for value in values if isinstance(value, Forest)]
+    alignments = [value for value in values if isinstance(value, Alignment)]
+    lists = [value for value in values if isinstance(value, Quartets)]
+    values.clear()
+    _remark_on_options(options, bool(forests), bool(alignments or lists), remarks)
+    if any(alignment.molecular for alignment in alignments):
+        remarks.warn(
+            "counting the sites of sequences is parsimony, in which long branches attract. "
+            "Unless these are close relatives, estimate gene trees and give those instead"
+        )
+    parts: list[Part] = [Sites(value.states, taxa.of_tip[taxa.tips(value.names)]) for value in alignments]
+    genes = None
+    if forests:
+        genes = gene_part(forests, taxa, options.weighting, options.collapse, options.support_scale, remarks)
+        parts.insert(0, genes)
+    has_counts = bool(alignments or (forests and options.weighting == "none"))
+    asked = None if options.unit is None else units.decimals_of(options.unit)
+    decimals = units.choose_decimals(lists, genes, has_counts, asked)
+    if lists:
+        parts.append(units.listed_part(lists, taxa, decimals, remarks))
+    return tuple(parts), decimals
+
+
+def _remark_on_options(options: Options, has_genes: bool, has_others: bool, remarks: Remarks) -> None:
+    if options.needs_numbers and not has_genes:
+        raise WholeInputError("--weighting and --collapse apply to gene trees, and the input has none")
+    if options.needs_numbers and has_others:
+        remarks.notes.append("Weighting and collapsing apply to the gene trees only.")
+    if options.support_scale is not None and options.weighting not in ("support", "hybrid"):
+        remarks.warn("--support-scale does nothing without --weighting support or hybrid")
+
+
+def _most_weight(part: Part, decimals: int) -> int:
+    """An upper limit on what a part adds to the total."""
+    if isinstance(part, Listed):
+        return units.exact_sum(part.weights)
+    if isinstance(part, Genes):
+        tallies = np.bincount(np.add.reduceat(part.tips >= 0, part.starts[:-1], dtype=np.int64))
+        quartets = sum(math.comb(tips, 4) * int(tallies[tips]) for tips in np.flatnonzero(tallies))
+    else:
+        tips, sites = part.states.shape
+        quartets = math.comb(tips, 4) * sites
+    return int(quartets * 10**decimals)

@@ -1,0 +1,106 @@
+"""The unit of the weights: a power of ten, in which every weight is an integer."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quartetry._errors import InputError
+from quartetry._evidence.remarks import Remarks, WholeInputError
+from quartetry._evidence.taxa import Taxa
+from quartetry._formats.values import Quartets
+from quartetry._parts import MAX_TOTAL, Genes, Listed
+
+SIGNIFICANT_DIGITS = 5
+MAX_DECIMALS = 300
+"""A score must still be a float."""
+
+_POWERS = 10 ** np.arange(19, dtype=np.int64)
+
+
+def decimals_of(unit: float) -> int:
+    decimals = round(-math.log10(unit)) if 0 < unit <= 1 else -1
+    if not 0 <= decimals <= MAX_DECIMALS or not math.isclose(unit, 10.0**-decimals):
+        raise InputError(f"--unit must be a power of ten that is at most 1, such as 0.001 or 1e-6, not {unit}")
+    return decimals
+
+
+def choose_decimals(lists: Sequence[Quartets], genes: Genes | None, has_counts: bool, asked: int | None) -> int:
+    """Five significant digits of the largest weight. A gene or a site that counts as 1 is a weight too."""
+    weighted = genes is not None and genes.weighting != "none"
+    if not weighted and all((quartets.exponents >= 0).all() for quartets in lists):
+        return 0
+    if asked is not None:
+        return asked
+    places = [int((np.searchsorted(_POWERS, q.digits, "right") + q.exponents).max()) for q in lists if len(q.digits)]
+    if has_counts:
+        places.append(1)
+    if genes is not None and weighted:
+        places.append(min(math.floor(math.log10(max(_heaviest_quartets(genes).sum(), 1e-4))) + 1, 3))
+    return min(max(SIGNIFICANT_DIGITS - max(places), 0), MAX_DECIMALS)
+
+
+def _heaviest_quartets(genes: Genes) -> NDArray[np.float64]:
+    """For each gene, an upper limit on the weight that it gives to a quartet: its paths hold four leaves' branches."""
+    if genes.lengths is None:
+        return np.ones(len(genes))
+    shortest = np.minimum.reduceat(np.where(genes.tips >= 0, genes.lengths, np.inf), genes.starts[:-1])
+    return np.exp(-4 * shortest)
+
+
+def _in_unit(quartets: Quartets, decimals: int) -> NDArray[np.int64]:
+    """Exactly rounded, with ties to even."""
+    shifts = quartets.exponents + decimals
+    if not shifts.any():
+        return quartets.digits
+    up, down = _POWERS[shifts.clip(0, 18)], _POWERS[(-shifts).clip(0, 18)]
+    if shifts.max() > 18 or (quartets.digits > np.iinfo(np.int64).max // up).any():
+        raise past_limit(decimals)
+    digits = np.where(shifts < -18, (shifts == -19) * (quartets.digits // 10), quartets.digits * up)
+    whole, rest = np.divmod(digits, down)
+    rounded: NDArray[np.int64] = whole + (2 * rest + (whole & 1) > down)
+    return rounded
+
+
+def listed_part(lists: list[Quartets], taxa: Taxa, decimals: int, remarks: Remarks) -> Listed:
+    """Empties `lists` as it goes, so that a long list is never held twice."""
+    size = sum(len(quartets.digits) for quartets in lists)
+    cells, weights = np.empty((size, 4), np.int32), np.empty(size, np.int64)
+    filled = 0
+    lists.reverse()
+    while lists:
+        quartets = lists.pop()
+        block = taxa.of_tip[taxa.tips(quartets.names)][quartets.cells].reshape(-1, 4)
+        block_weights = _in_unit(quartets, decimals)
+        if len(taxa.of_tip) > len(taxa.names):
+            of_four_species = np.diff(np.sort(block)).all(axis=1)
+            block, block_weights = block[of_four_species], block_weights[of_four_species]
+        cells[filled : filled + len(block)], weights[filled : filled + len(block)] = block, block_weights
+        filled += len(block)
+    if vanished := filled - np.count_nonzero(weights[:filled]):
+        remarks.warn(
+            f"{vanished:,} of {filled:,} positive weights round to 0 at the unit of {10.0**-decimals:g}; "
+            "a smaller --unit keeps them"
+        )
+    return Listed(cells[:filled], weights[:filled])
+
+
+def exact_sum(weights: NDArray[np.int64]) -> int:
+    blocks = np.split(weights, range(1 << 16, len(weights), 1 << 16))
+    return sum((int((block >> 32).sum()) << 32) + int((block & 0xFFFFFFFF).sum()) for block in blocks)
+
+
+def check_total(total: int, decimals: int) -> None:
+    if total >= MAX_TOTAL:
+        raise past_limit(decimals)
+
+
+def past_limit(decimals: int) -> WholeInputError:
+    if decimals:
+        return WholeInputError(
+            f"the weights add up past the limit of 2^62 units of {10.0**-decimals:g}. Give a larger --unit"
+        )
+    return WholeInputError("the weights add up past the limit of 2^62")

@@ -1,0 +1,44 @@
+"""Trees that a user gives to be scored, obeyed or started from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from quartetry._errors import InputError
+from quartetry._formats.detect import read_values
+from quartetry._formats.sources import texts
+from quartetry._formats.values import Forest
+from quartetry._tree import Tree
+
+
+def _topologies(forest: Forest) -> Iterator[Tree]:
+    for start, end in pairwise(forest.starts.tolist()):
+        tips, parents = forest.tips[start:end], forest.parents[start:end]
+        leaves = sorted((forest.names[tip], node) for node, tip in enumerate(tips.tolist()) if tip >= 0)
+        order = np.array([node for _, node in leaves] + np.flatnonzero(tips < 0).tolist())
+        number = np.append(np.argsort(order), -1)
+        yield Tree(tuple(name for name, _ in leaves), tuple(number[parents[order]].tolist()))
+
+
+def read_trees(source: object) -> list[Tree]:
+    """The bare topologies, with sorted taxa, in a file, a folder, Newick text, another library's trees or a list."""
+    trees: list[Tree] = []
+    for text in texts(source):
+        forests = [value for value in read_values(text, None, keep_numbers=False) if isinstance(value, Forest)]
+        if not forests:
+            raise text.error("expected trees, in Newick or NEXUS")
+        trees += [tree for forest in forests for tree in _topologies(forest)]
+    return trees
+
+
+def as_tree(source: object) -> Tree:
+    """The one tree of anything that `read_trees` takes."""
+    if isinstance(source, Tree):
+        return source
+    trees = read_trees(source)
+    if len(trees) != 1:
+        raise InputError(f"{str(source)[:200]}: expected one tree, but found {len(trees)}")
+    return trees[0]
