@@ -30,8 +30,8 @@ class Branch:
     bootstrap: float | None = None
     """The share of the bootstrap replicates whose tree has this branch."""
     _groups: tuple[int, int, int, int] | None = field(default=None, repr=False)
-    """A, B on the smaller side and C, D on the other, as masks over the table's taxa: q1, q2 and q3 are for AB|CD,
-    AC|BD and AD|BC. `None` beside a polytomy, where more than four groups meet."""
+    """The groups A, B, C, D around the branch, as masks over the table's taxa: q1, q2 and q3 are for AB|CD, AC|BD
+    and AD|BC. `None` beside a polytomy, where more than four groups meet."""
     _genes: float | None = field(default=None, repr=False)
     """The effective number of genes."""
 

@@ -1,0 +1,43 @@
+"""Rooting by an outgroup."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from quartetry._errors import InputError
+from quartetry._tree import Tree
+
+_NAMES_SHOWN = 8
+
+
+def rooted(tree: Tree, outgroup: Sequence[str]) -> Tree:
+    """The bare topology, with a root on the branch that parts the outgroup, some of the taxa, from the others."""
+    everyone = (1 << len(tree.taxa)) - 1
+    outside = sum(1 << tree.taxa.index(name) for name in set(outgroup))
+    sides = {side for clade in tree._clades() for side in (clade, everyone ^ clade)}
+    if outside not in sides:
+        smallest = min((side for side in sides if side & outside == outside), key=lambda side: (side.bit_count(), side))
+        raise InputError(
+            f"the outgroup ({_some(tree.taxa, outside)}) is not a clade of the tree: the smallest clade that holds it "
+            f"also holds {_some(tree.taxa, smallest ^ outside)}. Name one taxon, or a whole clade"
+        )
+    clades = (side for side in sides if side.bit_count() > 1 and (side & outside in (0, side)))
+    return _from_clades(tree.taxa, [*sorted(clades, key=lambda clade: (clade.bit_count(), clade)), everyone])
+
+
+def _from_clades(taxa: tuple[str, ...], clades: Sequence[int]) -> Tree:
+    """Clades come smallest first, and the last holds everyone."""
+    parents = [-1] * (len(taxa) + len(clades))
+    orphans = {taxon: 1 << taxon for taxon in range(len(taxa))}
+    for node, clade in enumerate(clades, start=len(taxa)):
+        for child in [child for child, below in orphans.items() if below & clade]:
+            parents[child] = node
+            del orphans[child]
+        orphans[node] = clade
+    return Tree(taxa, tuple(parents))
+
+
+def _some(taxa: Sequence[str], mask: int) -> str:
+    names = [name for taxon, name in enumerate(taxa) if mask >> taxon & 1]
+    more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
+    return ", ".join(names[:_NAMES_SHOWN]) + more
