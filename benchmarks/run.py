@@ -4,6 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
+import bootstrap
 import peer_suites
 import proof_suites
 import scaling_suites
@@ -24,6 +25,7 @@ SUITES = {
         proof_suites.survey,
         proof_suites.margins,
         proof_suites.verify,
+        bootstrap.bootstrap,
         scaling_suites.threads,
         scaling_suites.genes,
         scaling_suites.startup,

@@ -6,6 +6,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from quartetry._api.score import assess as assess
+    from quartetry._api.score import score as score
+    from quartetry._api.solve import solve as solve
     from quartetry._errors import InputError as InputError
     from quartetry._evidence import read as read
     from quartetry._result import Result as Result
@@ -22,7 +25,10 @@ _HOMES = {
     "Result": "_result",
     "Tree": "_tree",
     "read": "_evidence",
+    "assess": "_api.score",
+    "score": "_api.score",
     "simulate": "_simulate",
+    "solve": "_api.solve",
 }
 
 __all__ = sorted(_HOMES)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -22,6 +23,8 @@ def check_destinations(outputs: Mapping[str, Destination | None], inputs: Iterab
             continue
         if not os.fspath(path):
             raise InputError(f"{option}: the path is empty")
+        if path == "-" and sys.stdout is None:
+            raise InputError("standard output is closed")
         try:
             check_writable(path)
             if path != "-" and Path(path).exists() and not Path(path).is_file():

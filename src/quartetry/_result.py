@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, Literal
@@ -20,9 +20,13 @@ Side = tuple[str, ...]
 """A branch, as the sorted names on its smaller side."""
 
 
+def in_order(sides: Iterable[Side]) -> tuple[Side, ...]:
+    return tuple(sorted(sides, key=lambda side: (len(side), side)))
+
+
 @dataclass(frozen=True)
 class Audit:
-    """A given tree beside the best one. Scores are in the table's integer unit."""
+    """A given tree beside the best one."""
 
     best: Result
     only_in_tree: tuple[Side, ...]
@@ -38,6 +42,8 @@ class Result:
     """As it is written: rooted, with support labels and lengths where they are defined."""
     method: str | None = None
     """What gave the bound: "bound", "subsets", "model" or "search". None for a tree that was only scored."""
+    constraint: Tree | None = None
+    """If there is one, then status, bound, margins and ties are about the trees that display it."""
     branches: tuple[Branch, ...] = ()
     tied_branches: tuple[Side, ...] = ()
     """Branches that are known to be arbitrary: a tree without the branch scores the same."""
@@ -58,7 +64,8 @@ class Result:
     _decimals: int = 0
     _upper_bound: int | None = None
     _certificate_bound: int | None = None
-    _constraint_cost: tuple[int, int] | None = None
+    _unconstrained: tuple[int, int] | None = None
+    """The score and the upper bound without the constraint."""
 
     _audit: Audit | None = None
     _options: Mapping[str, object] = field(default_factory=dict)
@@ -111,7 +118,7 @@ class Result:
     @property
     def constraint_cost(self) -> tuple[float, float] | None:
         """Limits on the free optimum minus the constrained one. They are equal where both are proved."""
-        return self._numbers(self._constraint_cost)
+        return self._numbers(self._constraint_cost())
 
     @property
     def best(self) -> Result | None:
@@ -141,6 +148,11 @@ class Result:
         """A weight in the input's units, with all of its digits: a float holds only 15."""
         return None if weight is None else Decimal(f"{weight}E{-self._decimals}")
 
+    def _constraint_cost(self) -> tuple[int, int] | None:
+        if self._unconstrained is None or self._upper_bound is None:
+            return None
+        return max(0, self._unconstrained[0] - self._upper_bound), self._unconstrained[1] - self._score
+
     def _deficit(self) -> tuple[int, int] | None:
         if self.best is None or self.best._upper_bound is None:
             return None
@@ -168,7 +180,8 @@ class Result:
             "ties": self.ties and [tie.newick() for tie in self.ties],
             "ties_complete": self.ties_complete,
             "consensus": self.consensus and self.consensus.newick(),
-            **self._limits("constraint_cost", self._constraint_cost),
+            "constraint": self.constraint and self.constraint.newick(),
+            **self._limits("constraint_cost", self._constraint_cost()),
             "certificate_bound": self._exact(self._certificate_bound),
             "replicates": self.replicates,
             "replicates_proved": self.replicates_proved,
@@ -204,7 +217,7 @@ def _to_json(value: object, indent: str = "") -> str:
     if isinstance(value, dict):
         items = [f'{inner}"{key}": {_to_json(item, inner)}' for key, item in value.items() if item is not None]
         return "{\n" + ",\n".join(items) + f"\n{indent}}}"
-    if isinstance(value, list) and value:
+    if isinstance(value, list) and any(isinstance(item, dict | Decimal) for item in value):
         return "[\n" + ",\n".join(inner + _to_json(item, inner) for item in value) + f"\n{indent}]"
     return json.dumps(value, allow_nan=False)
 
@@ -220,12 +233,11 @@ def bare_result(
     """A result with no annotations, from figures in the table's integer unit."""
     from quartetry._annotate.branch import Branch
 
-    sides = sorted(map(tree._side, tree._split_masks()), key=lambda side: (len(side), side))
     return Result(
         taxa=tuple(taxa),
         tree=tree,
         method=method,
-        branches=tuple(Branch(side=side) for side in sides),
+        branches=tuple(Branch(side=side) for side in in_order(map(tree._side, tree._split_masks()))),
         _score=score,
         _upper_bound=upper_bound,
         _total=total,

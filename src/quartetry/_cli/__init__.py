@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from importlib import import_module
+from typing import NoReturn
 
 import click
 
 from quartetry import __version__
+from quartetry._cli.interrupts import one_interrupt
 from quartetry._errors import InputError
 
 _COMMANDS = ("solve", "score", "verify", "quartets", "simulate", "encode", "decode")
@@ -24,14 +27,32 @@ class _LazyGroup(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> object:
-        try:
-            return super().invoke(ctx)
-        except InputError as error:
-            click.echo(f"error: {error}", err=True)
-            sys.exit(2)
-        except KeyboardInterrupt:
-            click.echo("interrupted", err=True)
-            sys.exit(130)
+        # No command multiplies matrices, and the threads that NumPy would start for that spin on our cores.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        with one_interrupt():
+            try:
+                return super().invoke(ctx)
+            except InputError as error:
+                _exit(2, f"error: {error}")
+            except MemoryError:
+                _exit(2, "error: out of memory. Give --max-memory the amount that is really free")
+            except KeyboardInterrupt:
+                _exit(130, "interrupted")
+            except BrokenPipeError:  # The reader has had enough, as `head` does: end as SIGPIPE would.
+                _exit(141, None)
+            except OSError as error:
+                _exit(2, f"error: {error}")
+
+
+def _exit(status: int, message: str | None) -> NoReturn:
+    if message is not None:
+        click.echo(message, err=True)
+    try:
+        if sys.stdout is not None:
+            sys.stdout.flush()
+    except OSError:  # Python would try again on its way out, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(status)
 
 
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

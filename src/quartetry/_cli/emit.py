@@ -11,6 +11,7 @@ from quartetry._cli.summary import summary
 from quartetry._destinations import check_destinations
 from quartetry._output import write_text
 from quartetry._result import Result, json_text
+from quartetry._table import QuartetTable
 
 
 def usual_output(output: str | None, json_path: str | None) -> str | None:
@@ -38,9 +39,9 @@ def write(text: str, results: Result | list[Result], output: str | None, json_pa
             write_text(path, content)
 
 
-def emit(result: Result, output: str | None, json_path: str | None) -> None:
+def emit(result: Result, output: str | None, json_path: str | None, table: QuartetTable | None = None) -> None:
     """`output` and `json_path` are `-o` and `--json`, None where not given. Exits 130 if the run was interrupted."""
-    click.echo(summary(result), err=True)
     write(result.tree.newick() + "\n", result, output, json_path)
+    click.echo(summary(result, table), err=True)
     if result.interrupted:
         sys.exit(130)

@@ -12,9 +12,9 @@ from quartetry._simulate import instance, lines
 @click.command()
 @click.option("--taxa", type=int, required=True, metavar="N", help="The number of taxa.")
 @click.option(
-    "--altered", type=float, default=0, metavar="PERCENT", help="The share of quartets to change. Default: 0."
+    "--altered", type=float, default=0, metavar="PERCENT", help="The share of quartets to change.  [default: 0]"
 )
-@click.option("--seed", type=int, default=0, metavar="S", help="The same seed gives the same instance. Default: 0.")
+@click.option("--seed", type=int, default=0, metavar="S", help="The same seed gives the same instance.  [default: 0]")
 @click.option("-o", "--output", default="-", metavar="FILE", help="Write the quartets here, not to standard output.")
 @click.option("--tree-out", metavar="FILE", help="Write the source tree.")
 def command(taxa: int, altered: float, seed: int, output: str, tree_out: str | None) -> None:

@@ -1,10 +1,188 @@
-"""A result in words, for standard error."""
+"""Results in words, for standard error."""
 
 from __future__ import annotations
 
-from quartetry._result import Result
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+
+from quartetry._api.names import some
+from quartetry._bootstrap import count_loci
+from quartetry._parts import Listed
+from quartetry._result import Result, Side
+from quartetry._table import QuartetTable
+
+_ROWS_SHOWN = 10
+_WELL_SUPPORTED = 0.95
 
 
-def summary(result: Result) -> str:
-    verdict = "proved optimal" if result.status == "optimal" else f"not proved: no tree exceeds {result.upper_bound}"
-    return f"score {result.score} of {result.total}: {verdict}"
+def summary(result: Result, table: QuartetTable | None) -> str:
+    """Of a solved tree. The table's own warnings and notes were printed when it was read."""
+    overview = [_input(result, table), *_scores(result), *_verdict(result), *_compatibility(result, table)]
+    details = (_constraint, _certificate, _margins, _ties, _bootstrap)
+    return _paragraphs([overview, *(detail(result) for detail in details), _remarks([result], table)])
+
+
+def score_summary(results: Sequence[Result], table: QuartetTable) -> str:
+    """Of given trees."""
+    first = results[0]
+    scores = _scores(first) if len(results) == 1 else _score_table(results)
+    paragraphs: list[Iterable[str]] = [[_input(first, table), *scores]]
+    if (best := first.best) is not None:
+        paragraphs.append([f"the best tree found scores {_text(best, best._score)}", *_verdict(best)])
+        paragraphs += [_audit(result, f"tree {number}") for number, result in enumerate(results, 1)]
+    return _paragraphs([*paragraphs, _remarks([*results, *([best] if best else [])], table)])
+
+
+def _paragraphs(paragraphs: Iterable[Iterable[str]]) -> str:
+    """A name may hold control characters, which a terminal would obey."""
+    texts = ("\n".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", line) for line in lines) for lines in paragraphs)
+    return "\n\n".join(text for text in texts if text)
+
+
+def _text(result: Result, weight: int) -> str:
+    return f"{result._exact(weight):f}"
+
+
+def _range(result: Result, limits: tuple[int, int]) -> str:
+    low, high = (_text(result, limit) for limit in limits)
+    return low if low == high else f"between {low} and {high}"
+
+
+def _count(number: int, one: str, many: str | None = None) -> str:
+    return f"{number} {one if number == 1 else many or one + 's'}"
+
+
+def _columns(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        yield "  " + "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
+
+
+def _branch_rows(rows: Sequence[tuple[str, Side]]) -> Iterator[str]:
+    """Branches, each as a figure and the taxa that it sets apart."""
+    yield from _columns([(figure, f"({some(side)})") for figure, side in rows[:_ROWS_SHOWN]])
+    if len(rows) > _ROWS_SHOWN:
+        yield f"  and {len(rows) - _ROWS_SHOWN} more, which --json gives"
+
+
+def _input(result: Result, table: QuartetTable | None) -> str:
+    words = [f"{len(result.taxa)} taxa"]
+    if table is not None:
+        words += [_count(count, kind) for count, kind in zip(count_loci(table), ("gene", "site"), strict=True) if count]
+        if listed := sum(len(part.weights) for part in table._parts if isinstance(part, Listed)):
+            words.append(_count(listed, "quartet"))
+    return ", ".join(words)
+
+
+def _scores(result: Result) -> Iterator[str]:
+    return _columns(
+        [
+            ("score", f"{_text(result, result._score)} of {_text(result, result._total)}"),
+            ("normalised score", f"{result.normalized_score:.6f}"),
+            ("quartet errors", _text(result, result._total - result._score)),
+        ]
+    )
+
+
+def _score_table(results: Sequence[Result]) -> Iterator[str]:
+    rows = [
+        (str(number), _text(each, each._score), f"{each.normalized_score:.6f}", _text(each, each._total - each._score))
+        for number, each in enumerate(results, 1)
+    ]
+    return _columns([("tree", "score", "normalised score", "quartet errors"), *rows])
+
+
+def _verdict(result: Result) -> Iterator[str]:
+    assert result._upper_bound is not None
+    tree = "tree" if result.constraint is None else "tree that displays the constraint"
+    if result.interrupted:
+        yield "interrupted: this is the best tree so far"
+    if gap := result._upper_bound - result._score:
+        bound, share = _text(result, result._upper_bound), Decimal(f"{100 * gap / result._upper_bound:.2g}")
+        yield f"not proved: a better tree may exist, but no {tree} scores more than {bound}"
+        yield f"  the gap is {_text(result, gap)} ({share:f}%)"
+    else:
+        yield f"proved optimal: no {tree} scores more"
+    if result._decimals:
+        yield f"  this holds for the weights rounded to multiples of {_text(result, 1)}"
+
+
+def _compatibility(result: Result, table: QuartetTable | None) -> Iterator[str]:
+    listed = table is None or any(isinstance(part, Listed) for part in table._parts)
+    if listed and result._score == result._total > 0:
+        yield "the quartets are compatible: this tree displays every one"
+
+
+def _constraint(result: Result) -> Iterator[str]:
+    if result._unconstrained is None or (cost := result._constraint_cost()) is None:
+        return
+    free, bound = (_text(result, figure) for figure in result._unconstrained)
+    if cost == (0, 0):
+        yield "the constraint costs 0: no tree scores more without it"
+    elif free == bound:
+        yield f"the constraint costs {_range(result, cost)}: without it, the optimum is {free}"
+    else:
+        yield f"the constraint costs {_range(result, cost)}: without it, the best tree found scores {free}"
+
+
+def _certificate(result: Result) -> Iterator[str]:
+    if (bound := result._certificate_bound) == result._score:
+        yield "the certificate proves optimality; check it with `quartetry verify`"
+    elif bound is not None:
+        yield f"there is no certificate of optimality: the file proves only that no tree exceeds {_text(result, bound)}"
+
+
+def _margins(result: Result) -> Iterator[str]:
+    known = [((b.margin, b.margin) if b.margin is not None else b.margin_bounds, b.side) for b in result.branches]
+    rows = []
+    for limits, side in sorted((limits[::-1], side) for limits, side in known if limits is not None):
+        high, low = (f"{Decimal(str(limit)):f}" for limit in limits)
+        rows.append((low if low == high else f"{low} to {high}", side))
+    if rows:
+        exact = sum(branch.margin is not None for branch in result.branches)
+        yield f"margins, weakest first: what the best tree without the branch loses ({exact} of {len(rows)} exact)"
+        yield from _branch_rows(rows)
+
+
+def _ties(result: Result) -> Iterator[str]:
+    if result.ties and result.consensus:
+        count = len(result.ties)
+        if result.ties_complete:
+            yield "this is the only optimal tree" if count == 1 else f"{count} optimal trees, and these are all:"
+        else:
+            yield f"{_count(count, 'optimal tree')} listed, and there may be more:"
+        if count > 1 or not result.ties_complete:
+            yield from (f"  {tie.newick()}" for tie in result.ties[:_ROWS_SHOWN])
+        if count > _ROWS_SHOWN:
+            yield f"  and {count - _ROWS_SHOWN} more, which --json gives"
+        if count > 1:
+            yield "their strict consensus:"
+            yield f"  {result.consensus.newick()}"
+
+
+def _bootstrap(result: Result) -> Iterator[str]:
+    if not result.replicates:
+        return
+    shares = sorted((branch.bootstrap or 0, branch.side) for branch in result.branches)
+    weak = [(f"{share:.1%}", side) for share, side in shares if share < _WELL_SUPPORTED]
+    yield f"bootstrap: {_count(result.replicates, 'replicate')}, {result.replicates_proved} proved"
+    yield f"{len(weak)} of {len(shares)} branches are in under {_WELL_SUPPORTED:.0%} of them" + (":" if weak else "")
+    yield from _branch_rows(weak)
+
+
+def _audit(result: Result, name: str) -> Iterator[str]:
+    audit, deficit = result._audit, result._deficit()
+    assert audit is not None and deficit is not None
+    yield f"{name} is optimal" if deficit == (0, 0) else f"{name} is {_range(result, deficit)} below the optimum"
+    yield from _branch_rows([(f"only in {name}:", side) for side in audit.only_in_tree])
+    yield from _branch_rows([("only in the best tree:", side) for side in audit.only_in_best])
+
+
+def _remarks(results: Sequence[Result], table: QuartetTable | None) -> Iterator[str]:
+    said = {*table.warnings, *table.notes} if table is not None else set()
+    notes = dict.fromkeys(note for result in results for note in result.notes)
+    warnings = dict.fromkeys(warning for result in results for warning in result.warnings)
+    yield from (f"note: {note}" for note in notes if note not in said)
+    yield from (f"warning: {warning}" for warning in warnings if warning not in said)
+    yield from _branch_rows([("tied:", side) for result in results for side in result.tied_branches])

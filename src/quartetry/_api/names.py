@@ -1,0 +1,73 @@
+"""Names and trees that a user gives beside the input, matched with the table's taxa."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Collection, Sequence
+
+from quartetry._errors import InputError
+from quartetry._tree import Tree
+
+_NAMES_SHOWN = 8
+
+
+def some(names: Sequence[str]) -> str:
+    """The first few names, and how many others there are."""
+    more = len(names) - _NAMES_SHOWN
+    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")
+
+
+def place(source: object, what: str) -> str:
+    """How an error names a tree: with its file, if it came from one."""
+    from_file = isinstance(source, str | os.PathLike) and os.path.exists(source)  # noqa: PTH110 (any text may come)
+    return f"{source}: {what}" if from_file else what
+
+
+def check_known(names: Collection[str], taxa: Sequence[str], where: str) -> None:
+    if unknown := sorted(set(names) - set(taxa)):
+        from difflib import get_close_matches
+
+        close = get_close_matches(unknown[0], taxa, 1)
+        hint = f" (did you mean {close[0]}?)" if close else ""
+        raise InputError(
+            f"{where} names taxa that the input lacks: {some([name or repr('') for name in unknown])}{hint}"
+        )
+
+
+def outgroup_names(outgroup: str | Sequence[str] | None, taxa: Sequence[str]) -> tuple[str, ...] | None:
+    if outgroup is None:
+        return None
+    names = _split_at_commas(outgroup, set(taxa)) if isinstance(outgroup, str) else list(outgroup)
+    check_known(names, taxa, "--outgroup")
+    if not 0 < len(set(names)) < len(taxa):
+        raise InputError("--outgroup must name some of the taxa, and not all")
+    return tuple(sorted(set(names)))
+
+
+def _split_at_commas(text: str, taxa: Collection[str]) -> list[str]:
+    """A name may itself hold commas, so the longest run of pieces that spells a taxon is taken."""
+    pieces = text.split(",")
+    names = []
+    while pieces:
+        runs = ((count, ",".join(pieces[:count])) for count in range(len(pieces), 0, -1))
+        known = ((count, name) for count, run in runs for name in (run, run.strip()) if name in taxa)
+        count, name = next(known, (1, pieces[0].strip()))
+        names.append(name)
+        del pieces[:count]
+    return [name for name in names if name]
+
+
+def fitted(tree: Tree, taxa: Sequence[str], where: str) -> tuple[Tree, tuple[str, ...]]:
+    """A tree over exactly the table's taxa, in their order, and a warning if others had to be pruned."""
+    extra = sorted(set(tree.taxa) - set(taxa))
+    if missing := sorted(set(taxa) - set(tree.taxa)):
+        instead = f"; it has, and the input lacks: {some(extra)}" if extra else ""
+        raise InputError(
+            f"{where} lacks taxa of the input: {some(missing)}{instead}. Only a tree with all the taxa can be scored;"
+            " to complete a partial tree in the best way, give it to solve as --constraint"
+        )
+    if not extra:
+        return tree._renumbered(taxa), ()
+    kept = (1 << len(taxa)) - 1
+    splits = (split & kept for split in tree._renumbered([*taxa, *extra])._split_masks())
+    return Tree._from_splits(taxa, splits), (f"taxa that the input lacks were pruned before scoring: {some(extra)}",)

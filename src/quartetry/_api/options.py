@@ -1,0 +1,101 @@
+"""What a user may ask of a run, checked before any work."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields, replace
+from numbers import Integral
+from typing import Literal, get_args
+
+from quartetry._budget import Budget
+from quartetry._errors import InputError
+from quartetry._memory import parse_size
+from quartetry._output import Destination
+
+Method = Literal["auto", "bound", "subsets", "model"]
+Progress = Callable[[str], None]
+
+TIME_LIMIT = 600.0
+
+_MODEL_OPTIONS = ("model", "siblings", "solver")
+_PROOF_OPTIONS = ("method", *_MODEL_OPTIONS, "certificate", "margins", "ties")
+_RANGES = {"threads": (1, 4096), "seed": (0, 2**63 - 1), "ties": (1, 2**31 - 1), "bootstrap": (1, 10**6)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The options of `solve`, where they are explained, but for those of `Views`."""
+
+    threads: int | None = None
+    max_memory: int | str | None = None
+    time_limit: float = TIME_LIMIT
+    no_proof: bool = False
+    seed: int = 0
+    method: Method = "auto"
+    model: str | None = None
+    siblings: bool = False
+    solver: str | None = None
+    certificate: Destination | None = None
+    constraint: object = None
+    margins: bool = False
+    ties: int | None = None
+    outgroup: str | Sequence[str] | None = None
+    bootstrap: int | None = None
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        self._check_values()
+        self._check_combinations()
+
+    @property
+    def engine(self) -> str:
+        """The method that finds the tree."""
+        if self.no_proof:
+            return "search"
+        return "model" if self.given().keys() & _MODEL_OPTIONS else self.method
+
+    def given(self) -> dict[str, object]:
+        """The options that differ from their defaults."""
+        values = ((key, getattr(self, key.name)) for key in fields(self))
+        return {key.name: value for key, value in values if value != key.default}
+
+    def memory_cap(self) -> int | None:
+        """In bytes."""
+        return parse_size(self.max_memory) if isinstance(self.max_memory, str) else self.max_memory
+
+    def budget(self, progress: Progress | None = None) -> Budget:
+        """With no deadline."""
+        cap = self.memory_cap()
+        budget = Budget(progress=progress) if cap is None else Budget(progress=progress, max_memory=cap)
+        return budget if self.threads is None else replace(budget, threads=self.threads)
+
+    def _check_values(self) -> None:
+        for name, (least, most) in _RANGES.items():
+            value = self.given().get(name, least)
+            if not isinstance(value, Integral) or not least <= int(value) <= most:
+                raise InputError(f"{flag(name)} must be a whole number from {least} to {most:,}, not {value!r}")
+        if not self.time_limit >= 0:
+            raise InputError(f"--time-limit must be 0 or more seconds, not {self.time_limit}")
+        if self.method not in get_args(Method):
+            raise InputError(f"--method must be one of {', '.join(get_args(Method))}, not {self.method!r}")
+        if (cap := self.memory_cap()) is not None and cap <= 0:
+            raise InputError(f"--max-memory must be positive, not {self.max_memory}")
+
+    def _check_combinations(self) -> None:
+        given = self.given()
+        for name in given:
+            if self.no_proof and name in _PROOF_OPTIONS:
+                raise InputError(f"{flag(name)} is about the proof, so it cannot be used with --no-proof")
+            if name in _MODEL_OPTIONS and self.method not in ("auto", "model"):
+                raise InputError(
+                    f"{flag(name)} is for --method model, so it cannot be used with --method {self.method}"
+                )
+        if "constraint" in given and self.engine == "model":
+            raise InputError("--constraint cannot be used with --method model: leave the method at its default")
+        if "scheduler" in given and "bootstrap" not in given:
+            raise InputError("--scheduler runs bootstrap replicates, so it needs --bootstrap")
+
+
+def flag(name: str) -> str:
+    """An option as the command line spells it."""
+    return "--" + name.replace("_", "-")

@@ -1,0 +1,87 @@
+"""`quartetry.solve`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from quartetry._api.options import TIME_LIMIT, Method, Options, Progress
+from quartetry._api.run import Run
+from quartetry._api.views import Views
+from quartetry._destinations import check_destinations
+from quartetry._output import Destination
+from quartetry._result import Result
+from quartetry._table import QuartetTable
+
+
+def solve(
+    table: QuartetTable,
+    *,
+    threads: int | None = None,
+    max_memory: int | str | None = None,
+    time_limit: float = TIME_LIMIT,
+    no_proof: bool = False,
+    seed: int = 0,
+    method: Method = "auto",
+    model: str | None = None,
+    siblings: bool = False,
+    solver: str | None = None,
+    certificate: Destination | None = None,
+    constraint: object = None,
+    margins: bool = False,
+    ties: int | None = None,
+    outgroup: str | Sequence[str] | None = None,
+    bootstrap: int | None = None,
+    scheduler: str | None = None,
+    report: Destination | None = None,
+    plot: Destination | None = None,
+    branch_table: Destination | None = None,
+    taxon_table: Destination | None = None,
+    gene_table: Destination | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Find the tree that displays the most weight, and prove that no tree does better.
+
+    >>> result = solve(simulate(taxa=10, altered=10).table)
+    >>> result.status, result.score, result.total
+    ('optimal', 189, 210)
+
+    Ctrl-C returns the best tree so far, with `Result.interrupted` set.
+
+    Args:
+        table: From `read`, `QuartetTable.from_trees` or `QuartetTable.from_quartets`.
+        threads: Default: the cores that the process may use.
+        max_memory: For the whole process, in bytes or as "4G". Default: what the machine, container or job allows.
+        time_limit: Wall seconds for search and proof. At the limit the status is "open", with a true bound.
+        no_proof: Stop after the search.
+        seed: Of the search and the bootstrap.
+        method: "auto", "bound", "subsets" or "model".
+        model: "basic", "counter", "binary" or "triplets". This option and the next two imply `method="model"`.
+        siblings: Fix the pairs of taxa that must be siblings.
+        solver: "rc2", "cp-sat", "minisat+" or "clingo".
+        certificate: Where to write the proof, for `verify`.
+        constraint: A tree, perhaps partial and unresolved, that the answer must display. Given as for `score`.
+        margins: Find how much worse the best tree without each branch is.
+        ties: List up to this many optimal trees.
+        outgroup: Root the written tree on these names: a list, or one string with commas.
+        bootstrap: The number of replicates. Each resamples the loci, and has the time limit to itself.
+        scheduler: The address of a Dask scheduler that runs the replicates.
+        report: Where to write the HTML report.
+        plot: Where to write the figure: .svg, .pdf or .png.
+        branch_table: Where to write a TSV table with one row a branch.
+        taxon_table: Likewise, one row a taxon.
+        gene_table: Likewise, one row a gene.
+        progress: Called with a few words whenever the run has something to say about where it is.
+    """
+    arguments = dict(locals())
+    options = Options(**{name: arguments[name] for name in Options.__annotations__})
+    views = Views(**{name: arguments[name] for name in Views.__annotations__})
+    check_table(table)
+    check_destinations({"--certificate": certificate, **views.paths()}, [constraint])
+    run = Run(table, options, views, options.budget(progress))
+    run.work()
+    return run.result()
+
+
+def check_table(table: object) -> None:
+    if not isinstance(table, QuartetTable):
+        raise TypeError(f"expected a QuartetTable, such as quartetry.read gives, not {type(table).__name__}")

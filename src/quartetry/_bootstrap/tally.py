@@ -1,0 +1,74 @@
+"""A whole bootstrap: where its replicates run, and what they found so far."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+
+from quartetry._bootstrap.cluster import connect, run_on_cluster
+from quartetry._bootstrap.loci import Loci, check_loci
+from quartetry._bootstrap.replicate import Outcome, Plan, Settings
+from quartetry._bootstrap.threads import run_on_threads
+from quartetry._budget import Budget
+from quartetry._memory import used_memory
+from quartetry._table import QuartetTable
+from quartetry._tree import Tree
+
+_TABLES_PER_REPLICATE = 3
+"""A replicate's table and its proof's working set, in multiples of the main table's size."""
+
+
+class Bootstrap:
+    def __init__(self, table: QuartetTable, replicates: int, settings: Settings, budget: Budget) -> None:
+        check_loci(table)
+        self.warnings: list[str] = []
+        self._table = table
+        self._replicates = replicates
+        self._settings = settings
+        self._budget = budget
+        self._client: object = None
+        self._outcomes: dict[int, Outcome] = {}
+
+    @property
+    def solved(self) -> int:
+        return len(self._outcomes)
+
+    @property
+    def proved(self) -> int:
+        return sum(outcome.proved for outcome in self._outcomes.values())
+
+    def frequency(self, split: int) -> float:
+        return sum(split in outcome.splits for outcome in self._outcomes.values()) / self.solved
+
+    @contextmanager
+    def on_cluster(self, address: str) -> Iterator[None]:
+        self._budget.report(f"connecting to {address}")
+        with connect(address) as self._client:
+            yield
+
+    def run(self, start: Tree) -> None:
+        self._report()
+        plan = Plan(Loci(self._table), start, self._settings)
+        if self._client is not None:
+            try:
+                run_on_cluster(self._client, plan, self._left(), self._budget, self._record)
+            except Exception as error:  # A worker or the network may fail in any way, and the result need not.
+                cause = "the scheduler was lost" if isinstance(error, CancelledError) else str(error) or repr(error)
+                self.warnings.append(f"{len(self._left())} replicates ran here, as the Dask cluster failed: {cause}")
+        run_on_threads(plan, self._left(), self._workers(), self._budget.max_memory, self._record)
+
+    def _left(self) -> list[int]:
+        return [number for number in range(self._replicates) if number not in self._outcomes]
+
+    def _workers(self) -> int:
+        """As many replicates at once as there are threads, and room for."""
+        each = _TABLES_PER_REPLICATE * self._table._source(self._budget).bytes
+        return max(1, min(self._budget.threads, (self._budget.max_memory - used_memory()) // max(1, each)))
+
+    def _record(self, number: int, outcome: Outcome) -> None:
+        self._outcomes[number] = outcome
+        self._report()
+
+    def _report(self) -> None:
+        self._budget.report(f"bootstrap: {self.solved} of {self._replicates} replicates")

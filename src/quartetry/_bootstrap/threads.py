@@ -1,0 +1,50 @@
+"""Replicates on this machine. The kernels release the GIL, so threads suffice."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from threading import Event
+
+from quartetry._bootstrap.replicate import Outcome, Plan
+from quartetry._budget import Budget, OutOfTimeError
+from quartetry._core import Pool
+
+
+@dataclass(frozen=True)
+class _Cancellable(Budget):
+    """Ctrl-C reaches only the main thread. It stops the others by ending their time."""
+
+    cancelled: Event = field(default_factory=Event)
+
+    @cached_property
+    def pool(self) -> Pool:
+        return Pool(self.threads, partial(_check, self.cancelled, Budget(1, self.deadline, self.max_memory)))
+
+    def check(self) -> None:
+        _check(self.cancelled, super())
+
+
+def _check(cancelled: Event, budget: Budget) -> None:
+    if cancelled.is_set():
+        raise OutOfTimeError
+    budget.check()
+
+
+def run_on_threads(
+    plan: Plan, numbers: Sequence[int], workers: int, max_memory: int, record: Callable[[int, Outcome], None]
+) -> None:
+    cancelled = Event()
+
+    def solve(number: int) -> tuple[int, Outcome]:
+        return number, plan.solve(number, _Cancellable(threads=1, max_memory=max_memory, cancelled=cancelled))
+
+    executor = ThreadPoolExecutor(workers)
+    try:
+        for future in as_completed([executor.submit(solve, number) for number in numbers]):
+            record(*future.result())
+    finally:
+        cancelled.set()
+        executor.shutdown(cancel_futures=True)

@@ -1,0 +1,59 @@
+"""`quartetry solve`."""
+
+from __future__ import annotations
+
+from typing import Any, get_args
+
+import click
+
+from quartetry._api.options import Method, Options
+from quartetry._api.run import Run
+from quartetry._api.views import Views
+from quartetry._cli.emit import check_outputs, emit
+from quartetry._cli.inputs import input_options, load
+from quartetry._cli.interrupts import hold_interrupts
+from quartetry._cli.options import input_paths, shared_options, take
+from quartetry._cli.progress import progress_line
+
+
+@click.command()
+@input_options
+@shared_options
+@click.option("--no-proof", is_flag=True, help="Stop after the search.")
+@click.option("--certificate", metavar="FILE", help="Write the proof, for `quartetry verify`.")
+@click.option("--margins", is_flag=True, help="Find how much worse the best tree without each branch is.")
+@click.option("--ties", type=int, metavar="N", help="List up to N optimal trees.")
+@click.option("--constraint", metavar="FILE", help="A tree, perhaps partial, that the answer must display.")
+@click.option("--bootstrap", type=int, metavar="N", help="Resample the loci N times, and solve each replicate.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run the replicates on this Dask cluster.")
+@click.option("--method", type=click.Choice(get_args(Method)), default="auto", help="How to prove.  [default: auto]")
+@click.option(
+    "--model",
+    type=click.Choice(["basic", "counter", "binary", "triplets"]),
+    help="The encoding; implies --method model.",
+)
+@click.option("--siblings", is_flag=True, help="Fix the pairs that must be siblings; implies --method model.")
+@click.option(
+    "--solver",
+    type=click.Choice(["rc2", "cp-sat", "minisat+", "clingo"]),
+    help="The back end; implies --method model.  [default: rc2]",
+)
+def command(output: str | None, json_path: str | None, **arguments: Any) -> None:
+    """Find the best tree, and prove that it is.
+
+    INPUT is gene trees, quartets, a concordance-factor table or an alignment; - is standard input. The tree goes to
+    standard output, and a summary to standard error. Ctrl-C writes the best tree so far.
+    """
+    options, views = Options(**take(arguments, Options)), Views(**take(arguments, Views))
+    files = {"--certificate": options.certificate, **views.paths()}
+    check_outputs(output, json_path, [*input_paths(arguments), options.constraint], files)
+    run = None
+    try:
+        with progress_line() as progress:
+            table = load(arguments, options.threads)
+            run = Run(table, options, views, options.budget(progress))
+            run.work()
+            hold_interrupts()
+    finally:
+        if run is not None and run.has_tree:  # Also when a later stage has failed.
+            emit(run.result(), output, json_path, table)
