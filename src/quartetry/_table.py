@@ -3,20 +3,26 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from importlib import import_module
+from math import comb
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from quartetry._budget import Budget
+from quartetry._memory import require_memory
 from quartetry._parts import Part
 from quartetry._tree import Tree
 
 if TYPE_CHECKING:
     from quartetry._core.count import Source
 
+_CACHE = "_known_source"
+_ROW_BYTES = 24
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, repr=False)
 class QuartetTable:
     """The weight of each topology of each four taxa. Make one with `read`, `from_trees` or `from_quartets`."""
 
@@ -30,6 +36,28 @@ class QuartetTable:
     notes: tuple[str, ...] = ()
     """How the input was read, where there was a choice."""
 
+    @staticmethod
+    def from_trees(trees: Any, **options: Any) -> QuartetTable:
+        """The table of gene trees: Newick strings, or DendroPy, Biopython, tskit or our own trees.
+
+        The options are those of `read`.
+        """
+        table: QuartetTable = import_module("quartetry._evidence").from_trees(trees, **options)
+        return table
+
+    @staticmethod
+    def from_quartets(quartets: Any, **options: Any) -> QuartetTable:
+        """The table of quartets given one by one."""
+        table: QuartetTable = import_module("quartetry._evidence").from_quartets(quartets, **options)
+        return table
+
+    def __repr__(self) -> str:
+        return f"<QuartetTable of {len(self.taxa)} taxa>"
+
+    def __getstate__(self) -> dict[str, object]:
+        """The evidence alone: whoever unpickles it counts again."""
+        return {name: value for name, value in self.__dict__.items() if name != _CACHE}
+
     @property
     def unit(self) -> float:
         """What decimal weights were rounded to; 1 for integers."""
@@ -41,15 +69,32 @@ class QuartetTable:
 
     def _source(self, budget: Budget | None = None) -> Source:
         """The table as the kernels see it, made once."""
-        raise NotImplementedError
+        if _CACHE not in self.__dict__:
+            from quartetry._count.choose import make_source
+
+            self.__dict__[_CACHE] = make_source(len(self.taxa), self._parts, self._decimals, budget or Budget())
+        source: Source = self.__dict__[_CACHE]
+        return source
+
+    def _rows(self, start: int, stop: int, budget: Budget | None = None) -> NDArray[np.int64]:
+        """The rows of `_weights()[start:stop]`, without the others."""
+        budget = budget or Budget()
+        stop = min(stop, comb(len(self.taxa), 4))
+        start = min(start, stop)
+        require_memory((stop - start) * _ROW_BYTES, f"{stop - start:,} rows of the quartet table", budget.max_memory)
+        return self._source(budget).rows(start, stop, budget.pool)
 
     def _weights(self, budget: Budget | None = None) -> NDArray[np.int64]:
         """Every row: a<b<c<d is row a + C(b,2) + C(c,3) + C(d,4), and holds ab|cd, ac|bd and ad|bc."""
-        raise NotImplementedError
+        return self._rows(0, comb(len(self.taxa), 4), budget)
 
     def _total(self, budget: Budget | None = None) -> int:
-        raise NotImplementedError
+        budget = budget or Budget()
+        if "_known_total" not in self.__dict__:
+            self.__dict__["_known_total"] = self._source(budget).total(budget.pool)
+        return int(self.__dict__["_known_total"])
 
     def _score(self, tree: Tree, budget: Budget | None = None) -> int:
         """The weight that a tree over exactly these taxa, in any order, displays."""
-        raise NotImplementedError
+        budget = budget or Budget()
+        return self._source(budget).score(tree._renumbered(self.taxa)._parents, budget.pool)

@@ -1,0 +1,77 @@
+// The inner loops of counting, and the plain views that they take. They are in cpp/simd/count_*.cpp.
+#pragma once
+
+#include "base/isa.hpp"
+#include "base/types.hpp"
+
+namespace quartetry {
+
+// The tips of the rows (firsts[i], b, c, d).
+struct Line {
+    const Taxon* firsts;
+    std::size_t count;
+    Taxon b, c, d;
+};
+
+// Genes are the vector lanes. Tips x > y have the pair number C(x, 2) + y.
+constexpr std::size_t kGenesPerBlock = 64;
+
+struct DepthView {
+    const void* depths;            // [pair][gene]: the depth of the last common ancestor, less kDepthOffset.
+    const std::uint64_t* present;  // [tip][block]: a bit for each gene.
+    std::size_t blocks;
+};
+
+// Centres the depths, so that the sum of two fits their signed type.
+template <class Depth>
+constexpr int kDepthOffset = 1 << (8 * sizeof(Depth) - 2);
+
+using DepthKernel = void (*)(const DepthView&, const Line&, Row*);
+
+// A node of a gene tree. Nodes are in postorder, and leaves are numbered in the same order.
+struct GeneNode {
+    std::int32_t children;
+    std::int32_t nodes;  // In its subtree, itself included.
+    std::int32_t first_leaf;
+    std::int32_t last_leaf;
+};
+
+struct GeneView {
+    const GeneNode* nodes;
+    const Taxon* taxa;  // For each leaf.
+    std::int32_t node_count;
+    std::int32_t leaf_count;
+};
+
+// Quadripartitions are the vector lanes. Taxa that share their group in every lane are of one kind.
+constexpr std::size_t kPartsPerPass = 16;
+
+struct KindMasks {
+    std::int32_t in_group[4][kPartsPerPass];  // -1 or 0.
+};
+
+struct PassView {
+    const GeneView* genes;
+    std::size_t gene_count;
+    const std::uint16_t* kinds;  // For each taxon.
+    const KindMasks* masks;      // For each kind.
+    void* scratch;               // kPassScratch bytes for each leaf of the largest gene, aligned to kPassAlignment.
+};
+
+constexpr std::size_t kPassAlignment = 128;
+constexpr std::size_t kPassScratch = 11 * kPassAlignment;
+
+// Writes kPartsPerPass rows. A weight that is 2^62 or more comes out as 2^62.
+using PassKernel = void (*)(const PassView&, Row*);
+
+QUARTETRY_DECLARE_SIMD(
+    // For depths of 16 bits or of 8. Where no gene has a polytomy, two topologies give the third.
+    DepthKernel depth_kernel(bool deep, bool resolved, std::size_t blocks);
+
+    // Counts the rows (a, b, c, d) over four groups. `large`: one gene's count may need more than 32 bits.
+    PassKernel quadripartition_kernel(bool large);
+
+    // Counts the quartets xx'|yy' with x, x' in group 0 and y, y' in group 1, as the first weight of each row.
+    PassKernel split_kernel(bool large);)
+
+}  // namespace quartetry

@@ -1,0 +1,150 @@
+#include "count/row_source.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "count/displayed.hpp"
+#include "count/distances.hpp"
+
+namespace quartetry {
+namespace {
+
+// One for each thread, on a cache line of its own.
+template <class T>
+struct alignas(64) Local {
+    T value{};
+};
+
+template <class T>
+T sum_of(const std::vector<Local<T>>& locals) {
+    T sum{};
+    for (const auto& local : locals) sum += local.value;
+    return sum;
+}
+
+// The largest taxon whose count(taxon) is at most `rest`, which loses that count.
+template <class Count>
+Taxon take(std::size_t& rest, Taxon limit, Count count) {
+    Taxon taxon = limit - 1;
+    while (count(taxon) > rest) --taxon;
+    rest -= count(taxon);
+    return taxon;
+}
+
+}  // namespace
+
+Groups groups_of(const Quadripartition& part) {
+    Groups groups;
+    for (Taxon taxon = 0; taxon < std::ssize(part); ++taxon) {
+        if (part[taxon] != kNoGroup) groups[part[taxon]].push_back(taxon);
+    }
+    return groups;
+}
+
+std::vector<Row> read_rows(const Source& source, std::size_t start, std::size_t stop, Pool& pool) {
+    constexpr std::size_t kPerTask = 512;
+    std::vector<Row> rows(stop - start);
+    std::vector<Taxon> taxa(source.taxa());
+    std::iota(taxa.begin(), taxa.end(), 0);
+    const auto task = [&](std::size_t index, int /*worker*/) {
+        const std::size_t end = std::min(stop, start + (index + 1) * kPerTask);
+        for (std::size_t row = start + index * kPerTask; row < end;) {
+            std::size_t a = row;
+            const Taxon d = take(a, source.taxa(), choose4), c = take(a, d, choose3), b = take(a, c, choose2);
+            const std::size_t count = std::min(b - a, end - row);
+            source.line(std::span(taxa).subspan(a, count), b, c, d, &rows[row - start]);
+            row += count;
+        }
+    };
+    pool.run((rows.size() + kPerTask - 1) / kPerTask, task, rows.size() > 8 * kPerTask);
+    return rows;
+}
+
+void RowSource::read(const Run& run, Row* out) const {
+    std::array<Taxon, kLongestRun> firsts;
+    std::iota(firsts.begin(), firsts.begin() + run.count, run.from);
+    line({firsts.data(), static_cast<std::size_t>(run.count)}, run.b, run.c, run.d, out);
+}
+
+// A task is one c and d with a square of a and b, as large as the time allows. The square changes slowest, so that
+// what a source holds for its pairs stays in the cache.
+void RowSource::stream(Pool& pool, const Visit& visit) const {
+    const Taxon n = taxa();
+    const auto side = static_cast<Taxon>(std::clamp(std::sqrt(kLongestTask / row_cost()), 1.0, 1.0 * kLongestRun));
+    const bool parallel = static_cast<double>(choose4(n)) * row_cost() > kWorthThreads;
+    for (Taxon low_b = 0; low_b < n - 2; low_b += side) {
+        const std::size_t above = n - low_b - 1;
+        for (Taxon from = 0; from <= low_b; from += side) {
+            const auto square = [&](std::size_t pair, int worker) {
+                const auto high = static_cast<std::size_t>((1 + std::sqrt(8.0 * static_cast<double>(pair) + 1)) / 2);
+                const auto c = static_cast<Taxon>(low_b + 1 + pair - choose2(high));
+                const auto d = static_cast<Taxon>(low_b + 1 + high);
+                std::array<Row, kLongestRun> rows;
+                for (Taxon b = std::max(low_b, from + 1); b < std::min(low_b + side, c); ++b) {
+                    const Run run{from, std::min(side, b - from), b, c, d};
+                    read(run, rows.data());
+                    visit(run, rows.data(), worker);
+                }
+            };
+            pool.run(choose2(above), square, parallel);
+        }
+    }
+}
+
+std::vector<Row> RowSource::weigh(std::span<const Quadripartition> parts, Pool& pool) const {
+    std::vector<Row> sums;
+    for (const Quadripartition& part : parts) {
+        const Groups groups = groups_of(part);
+        std::array<int, 4> order{0, 1, 2, 3};
+        std::sort(order.begin(), order.end(), [&](int x, int y) { return groups[x].size() > groups[y].size(); });
+        const auto &as = groups[order[0]], &bs = groups[order[1]], &cs = groups[order[2]], &ds = groups[order[3]];
+        std::vector<Local<Row>> locals(pool.threads());
+        const auto add_line = [&](std::size_t index, int worker) {
+            const std::size_t pair = index / bs.size();
+            std::array<Row, kLongestRun> rows;
+            for (std::size_t from = 0; from < as.size(); from += rows.size()) {
+                const auto firsts = std::span(as).subspan(from, std::min(rows.size(), as.size() - from));
+                line(firsts, bs[index % bs.size()], cs[pair % cs.size()], ds[pair / cs.size()], rows.data());
+                for (std::size_t i = 0; i < firsts.size(); ++i) locals[worker].value += rows[i];
+            }
+        };
+        const std::size_t lines = bs.size() * cs.size() * ds.size();
+        pool.run(lines, add_line, static_cast<double>(lines * as.size()) * row_cost() > kWorthThreads);
+        const Row sum = sum_of(locals);
+        Row& row = sums.emplace_back();
+        for (int t = 0; t < 3; ++t) row.w[pairing(order[0], order[t + 1])] = sum.w[t];
+    }
+    return sums;
+}
+
+Weight RowSource::score(const Parents& tree, Pool& pool) const {
+    const Displayed displayed(tree, taxa());
+    std::vector<Local<Weight>> locals(pool.threads());
+    stream(pool, [&](const Run& run, const Row* rows, int worker) {
+        Weight sum = 0;
+        for (Taxon i = 0; i < run.count; ++i) sum += displayed.of(run.from + i, run.b, run.c, run.d, rows[i]);
+        locals[worker].value += sum;
+    });
+    return sum_of(locals);
+}
+
+Weight RowSource::total(Pool& pool) const {
+    std::vector<Local<WideWeight>> locals(pool.threads());
+    stream(pool, [&](const Run& run, const Row* rows, int worker) {
+        WideWeight sum = 0;
+        for (Taxon i = 0; i < run.count; ++i) sum += row_total(rows[i]);
+        locals[worker].value += sum;
+    });
+    return within_limit(sum_of(locals));
+}
+
+std::vector<double> RowSource::distances(Pool& pool) const {
+    std::vector<Separation> locals(pool.threads(), Separation(taxa()));
+    stream(pool, [&](const Run& run, const Row* rows, int worker) {
+        for (Taxon i = 0; i < run.count; ++i) locals[worker].add(run.from + i, run.b, run.c, run.d, rows[i]);
+    });
+    for (std::size_t worker = 1; worker < locals.size(); ++worker) locals[0] += locals[worker];
+    return locals[0].distances(pool);
+}
+
+}  // namespace quartetry

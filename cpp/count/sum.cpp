@@ -1,0 +1,80 @@
+#include "count/sum.hpp"
+
+#include <numeric>
+
+#include "count/rows.hpp"
+
+namespace quartetry {
+namespace {
+
+void add_times(Row* sums, std::span<const Row> rows, Weight factor) {
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+        for (int t = 0; t < 3; ++t) sums[i].w[t] += factor * rows[i].w[t];
+    }
+}
+
+class Sum final : public Source {
+  public:
+    explicit Sum(std::vector<Term> terms) : terms_(std::move(terms)) {}
+
+    [[nodiscard]] int taxa() const override { return terms_.front().first->taxa(); }
+
+    [[nodiscard]] std::size_t bytes() const override {
+        std::size_t sum = 0;
+        for (const auto& [source, factor] : terms_) sum += source->bytes();
+        return sum;
+    }
+
+    void line(std::span<const Taxon> firsts, Taxon b, Taxon c, Taxon d, Row* out) const override {
+        std::fill_n(out, firsts.size(), Row{});
+        std::array<Row, 32> rows;
+        for (std::size_t from = 0; from < firsts.size(); from += rows.size()) {
+            const auto some = firsts.subspan(from, std::min(rows.size(), firsts.size() - from));
+            for (const auto& [source, factor] : terms_) {
+                source->line(some, b, c, d, rows.data());
+                add_times(out + from, {rows.data(), some.size()}, factor);
+            }
+        }
+    }
+
+    [[nodiscard]] std::vector<Row> weigh(std::span<const Quadripartition> parts, Pool& pool) const override {
+        std::vector<Row> sums(parts.size());
+        for (const auto& [source, factor] : terms_) add_times(sums.data(), source->weigh(parts, pool), factor);
+        return sums;
+    }
+
+    [[nodiscard]] Weight score(const Parents& tree, Pool& pool) const override {
+        Weight sum = 0;
+        for (const auto& [source, factor] : terms_) sum += factor * source->score(tree, pool);
+        return sum;
+    }
+
+    [[nodiscard]] Weight total(Pool& pool) const override {
+        Weight sum = 0;
+        for (const auto& [source, factor] : terms_) sum = within_limit(sum + WideWeight{factor} * source->total(pool));
+        return sum;
+    }
+
+    // Each term's distances are on a scale of their own, and count as much as its weight does.
+    [[nodiscard]] std::vector<double> distances(Pool& pool) const override {
+        if (terms_.size() == 1) return terms_.front().first->distances(pool);
+        std::vector<double> sums(static_cast<std::size_t>(taxa()) * taxa());
+        for (const auto& [source, factor] : terms_) {
+            const auto distances = source->distances(pool);
+            const double scale = std::accumulate(distances.begin(), distances.end(), 0.0);
+            if (scale == 0) continue;
+            const double share = static_cast<double>(factor * source->total(pool)) / scale;
+            for (std::size_t pair = 0; pair < sums.size(); ++pair) sums[pair] += share * distances[pair];
+        }
+        return sums;
+    }
+
+  private:
+    std::vector<Term> terms_;
+};
+
+}  // namespace
+
+std::shared_ptr<Source> sum_source(std::vector<Term> terms) { return std::make_shared<Sum>(std::move(terms)); }
+
+}  // namespace quartetry

@@ -1,0 +1,116 @@
+// Rows of unweighted genes from the depths of last common ancestors, with genes as the vector lanes.
+//
+// Of the three sums D(a,b) + D(c,d), D(a,c) + D(b,d) and D(a,d) + D(b,c), the two smallest are equal, and a larger
+// one names the topology. So a sum that exceeds any other is the largest.
+#ifdef __SSE2__
+#include <immintrin.h>
+#endif
+
+#include "simd/count_vectors.hpp"
+
+namespace quartetry::QUARTETRY_ISA {
+namespace {
+
+using namespace counting;
+using Bytes = Vector<std::int8_t>;
+using Shorts = Vector<std::int16_t>;
+
+// A bit for each lane where x > y.
+#if defined(__AVX512F__)
+std::uint64_t greater(Bytes x, Bytes y) { return _mm512_cmpgt_epi8_mask(__m512i(x), __m512i(y)); }
+std::uint64_t greater(Shorts x, Shorts y) { return _mm512_cmpgt_epi16_mask(__m512i(x), __m512i(y)); }
+#elif defined(__AVX2__)
+std::uint64_t greater(Bytes x, Bytes y) { return static_cast<std::uint32_t>(_mm256_movemask_epi8(__m256i(x > y))); }
+std::uint64_t greater(Shorts x, Shorts y) {
+    const auto lanes = __m256i(x > y);
+    return _mm_movemask_epi8(_mm_packs_epi16(_mm256_castsi256_si128(lanes), _mm256_extracti128_si256(lanes, 1)));
+}
+#elif defined(__SSE2__)
+std::uint64_t greater(Bytes x, Bytes y) { return _mm_movemask_epi8(__m128i(x > y)); }
+std::uint64_t greater(Shorts x, Shorts y) { return _mm_movemask_epi8(_mm_packs_epi16(__m128i(x > y), __m128i{})); }
+#else
+// Eight bytes, each all ones or zero, as eight bits.
+std::uint64_t gather_bits(std::uint64_t bytes) { return (bytes & 0x8040201008040201U) * 0x0101010101010101U >> 56; }
+std::uint64_t greater(Bytes x, Bytes y) {
+    const auto halves = Vector<std::uint64_t>(x > y);
+    return gather_bits(halves[0]) | gather_bits(halves[1]) << 8;
+}
+std::uint64_t greater(Shorts x, Shorts y) {
+    const auto bytes = __builtin_convertvector(x > y, Vector<std::int8_t, 8>);
+    return gather_bits(load<std::uint64_t>(&bytes));
+}
+#endif
+
+// The depths of the two pairs of one topology.
+template <class Depth>
+struct Pairs {
+    const Depth* first;
+    const Depth* second;
+
+    [[nodiscard]] Vector<Depth> sum(std::size_t gene) const {
+        return load<Vector<Depth>>(first + gene) + load<Vector<Depth>>(second + gene);
+    }
+};
+
+// A bit for each gene of a block where x has the greater sum.
+template <class Depth>
+std::uint64_t deeper(const Pairs<Depth>& x, const Pairs<Depth>& y, std::size_t block) {
+    std::uint64_t genes = 0;
+#pragma GCC unroll 8
+    for (std::size_t lane = 0; lane < kGenesPerBlock; lane += kVectorBytes / sizeof(Depth)) {
+        const std::size_t gene = block * kGenesPerBlock + lane;
+        genes |= greater(x.sum(gene), y.sum(gene)) << lane;
+    }
+    return genes;
+}
+
+// kBlocks is 0 where the number of blocks is not known when compiling.
+template <class Depth, bool kResolved, std::size_t kBlocks>
+void count_line(const DepthView& view, const Line& line, Row* __restrict out) {
+    const std::size_t blocks = kBlocks != 0 ? kBlocks : view.blocks;
+    const auto depths = [&](Taxon x, Taxon y) {
+        return static_cast<const Depth*>(view.depths) + pair_number(x, y) * blocks * kGenesPerBlock;
+    };
+    const auto present = [&](Taxon x, std::size_t block) { return view.present[x * blocks + block]; };
+    const auto [firsts, count, b, c, d] = line;
+    const Depth *cd = depths(c, d), *bd = depths(b, d), *bc = depths(b, c);
+    for (std::size_t i = 0; i < count; ++i) {
+        const Taxon a = firsts[i];
+        const Pairs<Depth> with_b{depths(a, b), cd}, with_c{depths(a, c), bd}, with_d{depths(a, d), bc};
+        Row row{};
+#pragma GCC unroll 4
+        for (std::size_t block = 0; block < blocks; ++block) {
+            const std::uint64_t genes = present(a, block) & (present(b, block) & present(c, block) & present(d, block));
+            row.w[0] += __builtin_popcountll(genes & deeper(with_b, with_c, block));
+            row.w[1] += __builtin_popcountll(genes & deeper(with_c, with_b, block));
+            row.w[2] += __builtin_popcountll(kResolved ? genes : genes & deeper(with_d, with_b, block));
+        }
+        if (kResolved) row.w[2] -= row.w[0] + row.w[1];
+        out[i] = row;
+    }
+}
+
+template <bool kResolved>
+DepthKernel kernel_for(bool deep, std::size_t blocks) {
+    if (deep) return count_line<std::int16_t, kResolved, 0>;
+    switch (blocks) {
+        case 1:
+            return count_line<std::int8_t, kResolved, 1>;
+        case 2:
+            return count_line<std::int8_t, kResolved, 2>;
+        case 3:
+            return count_line<std::int8_t, kResolved, 3>;
+        case 4:
+            return count_line<std::int8_t, kResolved, 4>;
+        default:
+            return count_line<std::int8_t, kResolved, 0>;
+    }
+}
+
+}  // namespace
+
+DepthKernel depth_kernel(bool deep, bool resolved, std::size_t blocks) {
+    return resolved ? kernel_for<true>(deep, blocks) : kernel_for<false>(deep, blocks);
+}
+
+}  // namespace quartetry::QUARTETRY_ISA

@@ -1,0 +1,37 @@
+// What the counting kernels share. All of it is in the instruction set's own namespace.
+#pragma once
+
+#include "count/kernels.hpp"
+
+namespace quartetry::QUARTETRY_ISA::counting {
+
+#if defined(__AVX512F__)
+constexpr std::size_t kVectorBytes = 64;
+#elif defined(__AVX2__)
+constexpr std::size_t kVectorBytes = 32;
+#else
+constexpr std::size_t kVectorBytes = 16;
+#endif
+
+template <class T, std::size_t kLanes>
+struct VectorOf {
+    using Type [[gnu::vector_size(kLanes * sizeof(T))]] = T;
+};
+
+template <class T, std::size_t kLanes = kVectorBytes / sizeof(T)>
+using Vector = typename VectorOf<T, kLanes>::Type;
+
+template <class V>
+inline V load(const void* from) {
+    V vector;
+    __builtin_memcpy(&vector, from, sizeof vector);
+    return vector;
+}
+
+inline std::size_t pair_number(Taxon x, Taxon y) {
+    const std::size_t high = static_cast<std::uint32_t>(x > y ? x : y);
+    const std::size_t low = static_cast<std::uint32_t>(x > y ? y : x);
+    return high * (high - 1) / 2 + low;
+}
+
+}  // namespace quartetry::QUARTETRY_ISA::counting

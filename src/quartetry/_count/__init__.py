@@ -1,0 +1,1 @@
+"""From the evidence to a source of rows: which counter, and whether its rows are stored."""
