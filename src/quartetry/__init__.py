@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from quartetry._api.solve import solve as solve
     from quartetry._errors import InputError as InputError
     from quartetry._evidence import read as read
+    from quartetry._proof.certificate import CertificateError as CertificateError
+    from quartetry._proof.check import verify as verify
     from quartetry._result import Result as Result
     from quartetry._simulate import simulate as simulate
     from quartetry._table import QuartetTable as QuartetTable
@@ -20,6 +22,7 @@ __version__ = "0.1.0"
 
 # Names load on first use: a small run starts quickly, and the certificate checker loads no solver code.
 _HOMES = {
+    "CertificateError": "_proof.certificate",
     "InputError": "_errors",
     "QuartetTable": "_table",
     "Result": "_result",
@@ -29,6 +32,7 @@ _HOMES = {
     "score": "_api.score",
     "simulate": "_simulate",
     "solve": "_api.solve",
+    "verify": "_proof.check",
 }
 
 __all__ = sorted(_HOMES)

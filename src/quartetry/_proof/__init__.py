@@ -1,0 +1,1 @@
+"""Certificates. All but `write` is the checker, which uses nothing from the solver or the C++ core."""
