@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from quartetry._api.solve import solve as solve
     from quartetry._errors import InputError as InputError
     from quartetry._evidence import read as read
+    from quartetry._models.decode import decode as decode
+    from quartetry._models.encode import encode as encode
     from quartetry._proof.certificate import CertificateError as CertificateError
     from quartetry._proof.check import verify as verify
     from quartetry._result import Result as Result
@@ -27,6 +29,8 @@ _HOMES = {
     "QuartetTable": "_table",
     "Result": "_result",
     "Tree": "_tree",
+    "decode": "_models.decode",
+    "encode": "_models.encode",
     "read": "_evidence",
     "assess": "_api.score",
     "score": "_api.score",

@@ -2,9 +2,36 @@
 
 from __future__ import annotations
 
-from quartetry._budget import Budget
+import math
+import re
+import time
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from quartetry._budget import Budget, OutOfTimeError
+from quartetry._errors import InputError
+from quartetry._models.answers import AnswerError
+from quartetry._models.backends import BACKENDS, DEFAULT_SOLVER, Backend, process
+from quartetry._models.instance import Instance
+from quartetry._models.problem import Problem
 from quartetry._solution import Solution
 from quartetry._table import QuartetTable
+from quartetry._tree import Tree
+
+_SEARCH_SECONDS = 0.7
+"""For the search that stands in for a solver that did not finish."""
+
+
+@dataclass
+class _Outcome:
+    """What a solver has shown so far."""
+
+    tree: Tree | None = None
+    gap: int | None = None
+    """Every tree scores at least this much less than the plain bound."""
+    interrupted: bool = False
+    notes: list[str] = field(default_factory=list)
 
 
 def solve_model(
@@ -16,5 +43,68 @@ def solve_model(
     solver: str | None = None,
     seed: int = 0,
 ) -> Solution:
-    """Catches the deadline and Ctrl-C itself. An unknown model or solver is an `InputError`."""
-    raise NotImplementedError
+    """Catches the deadline and Ctrl-C itself. The seed is for the search that follows a solver that was stopped."""
+    backend = _backend(DEFAULT_SOLVER if solver is None else solver)
+    instance = Instance.of(table, replace(budget, deadline=math.inf), model, siblings)
+    reduced, step = _reduced(instance)
+    backend.check_weights(reduced.weights)
+    try:
+        outcome = _ask(backend, reduced, budget)
+    except (OutOfTimeError, KeyboardInterrupt) as reason:
+        outcome = _Outcome(interrupted=isinstance(reason, KeyboardInterrupt))
+    upper_bound = instance.plain_bound - step * (outcome.gap or 0)
+    if outcome.tree is not None and table._score(outcome.tree) == upper_bound:
+        return Solution(outcome.tree, upper_bound, upper_bound, "model", outcome.interrupted, tuple(outcome.notes))
+
+    from quartetry._solve.optimise import optimise
+
+    extra_time = replace(budget, deadline=time.monotonic() + _SEARCH_SECONDS)
+    found = optimise(table, extra_time, method="search", seed=seed, start=outcome.tree)
+    if outcome.tree is None or found.score > table._score(outcome.tree):
+        outcome.notes.append(f"{backend.name} did not finish, and the tree comes from the local search")
+    if found.score > upper_bound:
+        outcome.notes.append(f"the tree beats the bound that {backend.name} gave, so that bound is not used")
+        upper_bound = instance.plain_bound
+    interrupted = outcome.interrupted or found.interrupted
+    return Solution(found.tree, found.score, upper_bound, "model", interrupted, tuple(outcome.notes))
+
+
+def _backend(name: str) -> Backend:
+    if name not in BACKENDS:
+        raise InputError(f"unknown solver {name!r}: choose from {', '.join(BACKENDS)}")
+    BACKENDS[name].check_installed()
+    return BACKENDS[name]
+
+
+def _reduced(instance: Instance) -> tuple[Instance, int]:
+    """Smaller weights with the same best trees, and what one of their units is worth.
+
+    A binary tree displays one topology of each quartet, so the lightest of the three is in every score.
+    """
+    weights = instance.weights - instance.weights.min(axis=1, keepdims=True)
+    step = int(np.gcd.reduce(weights, axis=None)) or 1
+    return replace(instance, weights=weights // step), step
+
+
+def _ask(backend: Backend, instance: Instance, budget: Budget) -> _Outcome:
+    budget.report(f"building the model {instance.model}")
+    problem = Problem.of(instance, backend.format, check=budget.check)
+    budget.report(f"solving the model {instance.model} with {backend.name}")
+    run = process.run(backend.command, problem.lines(), budget)
+    outcome = _Outcome(interrupted=isinstance(run.stopped_by, KeyboardInterrupt))
+    if least_cost := re.search(r"^c bound (\d+)\n", run.output, re.MULTILINE):
+        outcome.gap = max(0, instance.plain_bound - (instance.total - int(least_cost[1])))
+    try:
+        answer = problem.answer(run.output)
+    except AnswerError as error:
+        if run.stopped_by is None:
+            cause = run.errors.strip().rpartition("\n")[2] or f"its output {error}"
+            return _Outcome(notes=[f"{backend.name} failed, with exit status {run.exit_status}: {cause}"])
+        return outcome
+    outcome.tree = answer.tree
+    if answer.miscounted:
+        outcome.gap = None
+        outcome.notes.append(f"the objective that {backend.name} gave is not its tree's score, so it proves nothing")
+    elif answer.claims_optimum:
+        outcome.gap = instance.plain_bound - answer.score
+    return outcome

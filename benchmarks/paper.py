@@ -1,0 +1,51 @@
+"""Reruns the experiment of Morgado and Marques-Silva, and writes its tables and its plot into docs/paper.md.
+
+Stop it at any time: the same command goes on from there. To measure a method again, delete its file of results.
+"""
+
+import argparse
+import sys
+from itertools import product
+from pathlib import Path
+
+from harness import ROOT, machine
+from paper_page import write_page
+from paper_runs import METHODS, PLOT_SHARES, SHARES, TAXA, Case, Results
+
+STEPS = ("tables", "plot", "page")
+
+
+def parse_arguments():
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("--steps", nargs="+", choices=STEPS, default=STEPS, help="the tables' runs, the plot's runs, writing the page")
+    add("--methods", nargs="+", choices=METHODS, default=METHODS, help="run only these")
+    add("--seeds", type=int, default=5, help="instances a row (default 5)")
+    add("--results", type=Path, default=ROOT / "benchmarks" / "paper_results", help="the folder that keeps the runs")
+    add("--page", type=Path, default=ROOT / "docs" / "paper.md", help="the page to rewrite; the plot goes beside it")
+    return parser.parse_args()
+
+
+def main():
+    options = parse_arguments()
+    options.results.mkdir(parents=True, exist_ok=True)
+    results = Results(options.results)
+    seeds = range(1, options.seeds + 1)
+    if not any(results.runs.values()):
+        (options.results / "machine.txt").write_text(machine() + "\n")
+    if "tables" in options.steps:
+        for seed, altered, method in product(seeds, SHARES, options.methods):
+            results.complete(method, Case(TAXA, altered, seed))
+    if "plot" in options.steps:
+        for method, altered in product(options.methods, PLOT_SHARES):
+            while case := results.climb(method, altered)[1]:
+                results.complete(method, case)
+    if "page" in options.steps:
+        write_page(options.page, results, seeds)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except KeyboardInterrupt:
+        sys.exit("stopped: the same command goes on from here")

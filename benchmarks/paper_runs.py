@@ -1,0 +1,148 @@
+"""The runs of the paper's experiment: which there are, how one is measured, and where it is kept."""
+
+import csv
+import math
+import multiprocessing
+import resource
+import signal
+import sys
+from typing import NamedTuple
+
+import quartetry
+from quartetry._budget import Budget
+from quartetry._models import solve_model
+
+CAP = 60
+"""CPU seconds a run."""
+
+TAXA = 10
+SHARES = (1, 5, 10, 15, 20, 25, 30)
+
+PLOT_SHARES = (1, 10, 30)
+PLOT_SEED = 1
+LADDER = (8, 10, 12, 15, 20, 25, 30, 40, 50, 70, 100, 150)
+
+
+class Method(NamedTuple):
+    label: str
+    model: str | None = None
+    solver: str | None = None
+    siblings: bool = False
+
+
+METHODS = {
+    "asp": Method("ASP, clingo", "basic", "clingo"),
+    "counter": Method("counter, minisat+", "counter", "minisat+"),
+    "binary": Method("binary + siblings, minisat+", "binary", "minisat+", siblings=True),
+    "basic": Method("basic + siblings, minisat+", "basic", "minisat+", siblings=True),
+    "rc2": Method("counter, RC2", "counter", "rc2"),
+    "triplets": Method("triplets, RC2", "triplets", "rc2"),
+    "default": Method("default method"),
+}
+
+
+class Case(NamedTuple):
+    taxa: int
+    altered: int
+    seed: int
+
+    def table(self):
+        return quartetry.simulate(**self._asdict()).table
+
+
+class Run(NamedTuple):
+    seconds: float
+    score: int | None
+    """The proved optimum; None where the run met the cap."""
+
+
+class Results:
+    """One TSV file a method. A row is added as each run ends, so the experiment can be stopped at any time."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.runs = {method: self._read(method) for method in METHODS}
+
+    def _read(self, method):
+        path = self.folder / f"{method}.tsv"
+        rows = csv.DictReader(path.read_text().splitlines() if path.exists() else [], delimiter="\t")
+        return {
+            Case(*(int(row[key]) for key in Case._fields)): Run(
+                float(row["seconds"]), None if row["score"] == "capped" else int(row["score"])
+            )
+            for row in rows
+        }
+
+    def complete(self, method, case):
+        """Makes the run, unless it is there."""
+        if case in self.runs[method]:
+            return
+        run = measure(METHODS[method], case)
+        others = {runs[case].score for runs in self.runs.values() if case in runs}
+        if len((others | {run.score}) - {None}) > 1:
+            sys.exit(f"{case}: {method} proves {run.score}, but other methods prove {others - {None}}")
+        row = [*case, f"{run.seconds:.4f}", "capped" if run.score is None else run.score]
+        with (self.folder / f"{method}.tsv").open("a") as file:
+            header = [] if file.tell() else [[*Case._fields, *Run._fields]]
+            csv.writer(file, delimiter="\t", lineterminator="\n").writerows([*header, row])
+        self.runs[method][case] = run
+        print(method, *row, sep="\t", flush=True)
+
+    def climb(self, method, altered):
+        """The largest size proved before the first failure, and the case that is to run next, if there is one."""
+        largest = None
+        for taxa in LADDER:
+            case = Case(taxa, altered, PLOT_SEED)
+            if case not in self.runs[method]:
+                return largest, case
+            if self.runs[method][case].score is None:
+                break
+            largest = taxa
+        return largest, None
+
+
+def measure(method, case):
+    """In a process of its own, which the system stops by CPU time, so that a busy machine changes little."""
+    context = multiprocessing.get_context("fork")
+    receiver, sender = context.Pipe(duplex=False)
+    worker = context.Process(target=lambda: sender.send(_timed(method, case)), daemon=True)
+    worker.start()
+    worker.join()
+    if worker.exitcode == -signal.SIGXCPU:
+        return Run(CAP, None)
+    if worker.exitcode != 0:
+        sys.exit(f"{method.label} on {case} ended with status {worker.exitcode}")
+    return receiver.recv()
+
+
+def _timed(method, case):
+    if method.model is None:
+        _solve(method, Case(6, 30, 0).table())  # Loads the code, which takes longer than 10 taxa do.
+    table = case.table()
+    start = _cpu_seconds()
+    limit = math.ceil(start) + CAP + 1  # The solver's process inherits it.
+    resource.setrlimit(resource.RLIMIT_CPU, (limit, limit + 2))
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    solution = _solve(method, table)
+    seconds = _cpu_seconds() - start
+    if seconds > CAP:
+        return Run(CAP, None)
+    if solution.interrupted:
+        sys.exit(130)
+    if not solution.optimal:
+        sys.exit(f"{method.label} gave up on {case}: {'; '.join(solution.notes)}")
+    return Run(seconds, solution.score)
+
+
+def _solve(method, table):
+    budget = Budget(threads=1)
+    if method.model is not None:
+        return solve_model(table, budget, model=method.model, siblings=method.siblings, solver=method.solver)
+    from quartetry._solve.optimise import optimise
+
+    return optimise(table, budget)
+
+
+def _cpu_seconds():
+    usages = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return sum(usage.ru_utime + usage.ru_stime for usage in usages)

@@ -1,0 +1,45 @@
+"""`quartetry encode`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from quartetry._cli.inputs import input_options, load
+from quartetry._destinations import check_destinations
+from quartetry._models.encode import encode
+from quartetry._models.instance import DEFAULT_MODEL, ENCODINGS
+from quartetry._models.problem import COMMENT_MARKS
+from quartetry._output import write_text
+
+
+@click.command(short_help="Write an optimisation model for an outside solver.")
+@click.option(
+    "--to",
+    type=click.Choice(tuple(COMMENT_MARKS)),
+    required=True,
+    help="For a pseudo-Boolean solver (opb), a MaxSAT solver (wcnf), a MIP solver (lp) or clingo (asp).",
+)
+@click.option(
+    "--model",
+    type=click.Choice(tuple(ENCODINGS)),
+    default=DEFAULT_MODEL,
+    show_default=True,
+    help="The first three are Morgado and Marques-Silva's; basic as asp is their baseline. triplets solves fastest.",
+)
+@click.option("--siblings", is_flag=True, help="Fix the pairs that must be siblings. Needs quartets of weight 1.")
+@click.option("-o", "--output", default="-", metavar="FILE", help="Where the model goes.  [default: standard output]")
+@input_options
+def command(to: str, model: str, siblings: bool, output: str, threads: int | None, **reading: Any) -> None:
+    """Write the search for the best tree of INPUT as an optimisation model.
+
+    Give the file to any solver of its format, and then give the file and the solver's output to `quartetry decode`.
+
+    \b
+      quartetry encode quartets.txt --model counter --to opb -o model.opb
+      minisat+ model.opb > answer.txt
+      quartetry decode model.opb answer.txt
+    """
+    check_destinations({"--output": output}, [*reading["inputs"], reading["mapping"]])
+    write_text(output, encode(load(reading, threads), to=to, model=model, siblings=siblings, threads=threads))

@@ -1,0 +1,23 @@
+"""PySAT's RC2 as a MaxSAT command. It works upwards from below, so it has a bound when stopped, but no solution."""
+
+import sys
+
+from pysat.examples.rc2 import RC2, RC2Stratified
+from pysat.formula import WCNF
+
+
+def main() -> None:
+    formula = WCNF(from_fp=sys.stdin)
+    kind = RC2Stratified if len(set(formula.wght)) > 1 else RC2
+    with kind(formula, solver="g4", adapt=True, exhaust=True, minz=True) as solver:
+        try:
+            literals = solver.compute()
+        finally:
+            print("c bound", solver.cost)
+        print("o", solver.cost)
+        print("s OPTIMUM FOUND")
+        print("v", *literals)
+
+
+if __name__ == "__main__":
+    main()

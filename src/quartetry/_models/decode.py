@@ -1,0 +1,68 @@
+"""A solver's answer to a model file, as a result."""
+
+from __future__ import annotations
+
+import os
+import time
+from dataclasses import replace
+
+from quartetry._budget import Budget
+from quartetry._errors import InputError
+from quartetry._formats.text import read_text
+from quartetry._models.answers import AnswerError
+from quartetry._models.model_file import read_model
+from quartetry._models.problem import Answer, Problem
+from quartetry._result import Result, bare_result
+from quartetry._solve.optimise import optimise
+
+_CHECK_SECONDS = 10
+_SAFE_TOTAL = 2**31 - 1
+"""While all the weight together is at most this, no solver's integers overflow."""
+
+
+def decode(model_file: str | os.PathLike[str], solver_output: str | os.PathLike[str]) -> Result:
+    """The tree in a solver's answer to a file that `encode` wrote.
+
+    Reads what pseudo-Boolean and MaxSAT solvers and clingo print, and HiGHS's solution files. The answer is checked
+    against the model, and the score is counted again. Raises `InputError` if it is cut short or answers another model.
+    The status is "optimal" if the solver says so and the claim stands up to a check, or if no quartet could do better.
+
+    >>> result = decode("model.opb", "minisat.out")
+    """
+    problem = read_model(read_text(model_file), os.fspath(model_file))
+    try:
+        answer = problem.answer(read_text(solver_output))
+    except AnswerError as error:
+        raise InputError(f"{solver_output}: the answer to {model_file} {error}") from error
+    instance = problem.instance
+    upper_bound, doubt = _upper_bound(problem, answer)
+    result = bare_result(
+        instance.taxa, answer.tree, answer.score, upper_bound, instance.total, instance.decimals, "model"
+    )
+    return replace(result, warnings=(doubt,) if doubt else ())
+
+
+def _upper_bound(problem: Problem, answer: Answer) -> tuple[int, str | None]:
+    """A true bound, and the reason why the solver's claim of an optimum is not believed, if it is not.
+
+    We know neither the solver nor its settings, so the default method tries the claim. It is so much faster than any
+    solver of these models that it nearly always settles the matter. If it does not, an exact solver's word stands.
+    """
+    instance = problem.instance
+    if answer.score == instance.plain_bound or not answer.claims_optimum:
+        return instance.plain_bound, None
+    if answer.miscounted:
+        return instance.plain_bound, "the solver claims an optimum, but the objective that it gives is not its tree's"
+    table = instance.table()
+    check = optimise(table, Budget(deadline=time.monotonic() + _CHECK_SECONDS), start=answer.tree)
+    if check.interrupted:
+        raise KeyboardInterrupt
+    if check.score > answer.score:
+        return check.upper_bound, (
+            f"the solver claims an optimum, but another tree scores {table._in_user_units(check.score)}. Check the "
+            "solver's gap tolerance and the size of its integers"
+        )
+    if check.optimal or (problem.format != "lp" and instance.total <= _SAFE_TOTAL):
+        return answer.score, None
+    cause = "a MIP solver stops within a tolerance" if problem.format == "lp" else "weights this large can overflow"
+    return check.upper_bound, f"the solver claims an optimum, but {cause}, and the claim could not be confirmed"

@@ -1,0 +1,43 @@
+"""What the four encodings of a tree have in common."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Sequence
+
+from quartetry._models.model import Atom, Model
+from quartetry._tree import Tree
+
+Cell = tuple[int, int, int, int]
+"""Taxa a, b, c, d, meaning ab|cd. The first is the lowest, and c < d."""
+
+
+class Encoding(ABC):
+    """Writes into `model` the variables and constraints whose solutions are the binary trees on n taxa."""
+
+    programs: tuple[str, ...]
+    """The files of programs/ that say the same as rules."""
+
+    def __init__(self, n: int) -> None:
+        self.n = n
+        self.model = Model()
+
+    @abstractmethod
+    def require_tree(self, check: Callable[[], None]) -> None:
+        """Comes first. Calls `check` often, which may raise to stop the work."""
+
+    @abstractmethod
+    def require_siblings(self, i: int, j: int) -> None:
+        """For i < j."""
+
+    @abstractmethod
+    def displays(self, cell: Cell) -> int:
+        """A variable that is true exactly when the tree displays the cell."""
+
+    @abstractmethod
+    def constraints(self, cells: int) -> int:
+        """About how many constraints the model will have, without building it."""
+
+    @abstractmethod
+    def tree(self, taxa: Sequence[str], atoms: Collection[Atom]) -> Tree:
+        """The tree that these atoms describe. A `ValueError`, with the reason, if there is none."""
