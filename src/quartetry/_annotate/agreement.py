@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -95,5 +96,5 @@ def _placements(
                 yield taxa, quadripartitions, counted
 
 
-def _total_and_displayed(weights: NDArray[np.number]) -> NDArray[np.number]:
+def _total_and_displayed(weights: NDArray[Any]) -> NDArray[Any]:
     return np.stack([weights[..., :3].sum(axis=-1), weights[..., 0]], axis=-1)

@@ -1,46 +1,7 @@
-"""Tables, figures and the HTML report of a result."""
+"""Tables, figures and the HTML report. Each writer takes one result, or one for each scored tree."""
 
-from __future__ import annotations
+from quartetry._report.page import write_report
+from quartetry._report.plot import check_plot, write_plot
+from quartetry._report.tsv import write_branch_table, write_gene_table, write_taxon_table
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
-
-from quartetry._budget import Budget
-from quartetry._output import Destination
-from quartetry._table import QuartetTable
-
-if TYPE_CHECKING:
-    from quartetry._result import Result
-
-
-def check_plot(path: Destination) -> None:
-    """Refuse, before any work, a figure that could not be drawn."""
-
-
-def write_plot(path: Destination, result: Result | Sequence[Result], table: QuartetTable, budget: Budget) -> None:
-    """Takes one result, or one for each scored tree."""
-    raise NotImplementedError
-
-
-def write_report(path: Destination, result: Result | Sequence[Result], table: QuartetTable, budget: Budget) -> None:
-    """Takes one result, or one for each scored tree."""
-    raise NotImplementedError
-
-
-def write_branch_table(
-    path: Destination, result: Result | Sequence[Result], table: QuartetTable, budget: Budget
-) -> None:
-    """Takes one result, or one for each scored tree."""
-    raise NotImplementedError
-
-
-def write_taxon_table(
-    path: Destination, result: Result | Sequence[Result], table: QuartetTable, budget: Budget
-) -> None:
-    """Takes one result, or one for each scored tree."""
-    raise NotImplementedError
-
-
-def write_gene_table(path: Destination, result: Result | Sequence[Result], table: QuartetTable, budget: Budget) -> None:
-    """Takes one result, or one for each scored tree."""
-    raise NotImplementedError
+__all__ = ["check_plot", "write_branch_table", "write_gene_table", "write_plot", "write_report", "write_taxon_table"]

@@ -1,0 +1,77 @@
+"""The report: one HTML file that needs no network, and that reads well even with scripts off."""
+
+from __future__ import annotations
+
+from importlib.resources import files
+from xml.etree.ElementTree import Element, tostring
+
+from quartetry._budget import Budget
+from quartetry._output import Destination, write_text
+from quartetry._report import page_tables
+from quartetry._report.layout import COLOURS, DOUBT, INK, Results, left_out, shown
+from quartetry._report.markup import tag
+from quartetry._report.page_methods import methods
+from quartetry._report.page_tree import tree_section
+from quartetry._report.page_verdict import verdict
+from quartetry._result import Result
+from quartetry._table import QuartetTable
+
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:"
+
+
+def write_report(path: Destination, results: Results, table: QuartetTable, budget: Budget) -> None:
+    every = [results] if isinstance(results, Result) else list(results)
+    titled = shown(results)
+    colours = (
+        f":root {{ --q1: {COLOURS[0]}; --q2: {COLOURS[1]}; --q3: {COLOURS[2]}; --ink: {INK}; --doubt: {DOUBT} }}\n"
+    )
+    head = tag(
+        "head",
+        tag("meta", charset="utf-8"),
+        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag("meta", http_equiv="Content-Security-Policy", content=_POLICY),
+        tag("title", "quartetry report"),
+        tag("link", rel="icon", href="data:,"),
+        _asset("style", "page.css", colours),
+    )
+    main = tag(
+        "main",
+        verdict(every, table),
+        page_tables.trees(every, left_out(results)) if len(every) > 1 else None,
+        _tabs(list(titled)) if len(titled) > 1 else None,
+        *(_article(title, result, table, budget) for title, result in titled.items()),
+        _warnings([*every, *titled.values()]),
+        methods(every, table),
+    )
+    page = tag("html", head, tag("body", main, _asset("script", "page.js")), lang="en")
+    write_text(path, f"<!doctype html>\n{tostring(page, encoding='unicode', method='html')}\n")
+
+
+def _asset(element: str, name: str, preamble: str = "") -> Element:
+    inline = Element(element)
+    inline.text = preamble + files(__package__).joinpath(name).read_text("utf-8")
+    return inline
+
+
+def _tabs(titles: list[str]) -> Element:
+    return tag("nav", *(tag("button", title, type="button") for title in titles), class_="tabs", aria_label="Trees")
+
+
+def _article(title: str, result: Result, table: QuartetTable, budget: Budget) -> Element:
+    return tag(
+        "article",
+        tree_section(title, result),
+        page_tables.margins(result),
+        page_tables.branches(result),
+        page_tables.taxa(result, table, budget),
+        page_tables.genes(result, table, budget),
+        tag("details", tag("summary", "The tree as Newick"), tag("pre", result.tree.newick())),
+    )
+
+
+def _warnings(results: list[Result]) -> Element:
+    warnings = dict.fromkeys(warning for result in results for warning in result.warnings)
+    body = (
+        tag("ul", *(tag("li", warning) for warning in warnings), class_="warnings") if warnings else tag("p", "None.")
+    )
+    return tag("section", tag("h2", "Warnings"), body, id="warnings")

@@ -1,0 +1,117 @@
+"""The report's methods paragraph, which a user can adapt for a paper."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Mapping
+from xml.etree.ElementTree import Element
+
+from quartetry import __version__
+from quartetry._parts import Genes, Sites
+from quartetry._report.markup import tag
+from quartetry._report.words import counted, weight
+from quartetry._result import Result
+from quartetry._table import QuartetTable
+from quartetry._tree import Tree
+
+_REFERENCES = {
+    "Mirarab et al. 2014": "Mirarab S, Reaz R, Bayzid MS, Zimmermann T, Swenson MS, Warnow T (2014). ASTRAL: "
+    "genome-scale coalescent-based species tree estimation. Bioinformatics 30: i541-i548. "
+    "doi:10.1093/bioinformatics/btu462",
+    "Morgado and Marques-Silva": "Morgado A, Marques-Silva J. A pseudo-Boolean solution to the maximum quartet "
+    "consistency problem.",
+    "Sayyari and Mirarab 2016": "Sayyari E, Mirarab S (2016). Fast coalescent-based computation of local branch "
+    "support from quartet frequencies. Molecular Biology and Evolution 33: 1654-1668. doi:10.1093/molbev/msw079",
+    "Sayyari and Mirarab 2018": "Sayyari E, Mirarab S (2018). Testing for polytomies in phylogenetic species trees "
+    "using quartet frequencies. Genes 9: 132. doi:10.3390/genes9030132",
+    "Zhang and Mirarab 2022": "Zhang C, Mirarab S (2022). Weighting by gene tree uncertainty improves accuracy of "
+    "quartet-based species trees. Molecular Biology and Evolution, msac215. doi:10.1093/molbev/msac215",
+}
+
+_PROOFS = {
+    "bound": "a bound from five-taxon inequalities, checked in exact integer arithmetic",
+    "subsets": "dynamic programming over all subsets of the taxa",
+    "model": "a solver, on an integer model of the problem",
+}
+
+
+def methods(results: list[Result], table: QuartetTable) -> Element:
+    result = results[0]
+    text = " ".join([*_input(table), *_search(result, len(results)), *_support(result), _options(result._options)])
+    notes = dict.fromkeys(note for each in results for note in each.notes)
+    return tag(
+        "section",
+        tag("h2", "Methods"),
+        tag("p", text),
+        tag("ul", *(tag("li", note) for note in notes)) if notes else None,
+        tag("ul", *(tag("li", full) for short, full in _REFERENCES.items() if short in text), class_="references"),
+        id="methods",
+    )
+
+
+def _input(table: QuartetTable) -> Iterator[str]:
+    genes = [part for part in table._parts if isinstance(part, Genes)]
+    sites = [part for part in table._parts if isinstance(part, Sites)]
+    sources = [counted(sum(map(len, genes)), "gene tree", "gene trees")] if genes else []
+    if sites:
+        sources.append(counted(sum(part.states.shape[1] for part in sites), "aligned site", "aligned sites"))
+    if len(genes) + len(sites) < len(table._parts):
+        sources.append("a list of quartets")
+    yield f"Quartets of {len(table.taxa):,} taxa were taken from {' and '.join(sources)}."
+    with_tips: list[Genes | Sites] = [*genes, *sites]
+    if any(len(set(part.tip_taxa.tolist())) < len(part.tip_taxa) for part in with_tips):
+        yield "Individuals were mapped to species, and every choice of one from each of four species was counted."
+    if genes and genes[0].weighting != "none":
+        yield f"Gene-tree quartets had {genes[0].weighting} weights (Zhang and Mirarab 2022)."
+    if table._decimals:
+        yield f"Weights were rounded to multiples of {weight(table.unit)}, and all scores refer to the rounded weights."
+
+
+def _search(result: Result, trees: int) -> Iterator[str]:
+    program = f"quartetry {__version__}"
+    if result.status is None:
+        yield f"The quartet score of {counted(trees, 'given tree', 'given trees')} was computed with {program}."
+    if (solved := result.best or result).status is None:
+        return
+    yield (
+        f"With {program}, we sought the tree that displays the greatest weight of quartets: the maximum quartet "
+        "consistency problem (Morgado and Marques-Silva), which is also ASTRAL's criterion (Mirarab et al. 2014)."
+    )
+    if "constraint" in solved._options:
+        yield "Only trees that display a given constraint tree were considered."
+    score = f"{weight(solved.score)} of {weight(solved.total)}"
+    if solved.status == "optimal":
+        proof = _PROOFS.get(solved.method or "", "the sum of each quartet's heaviest topology")
+        yield f"The tree scores {score}, and was proved optimal by {proof}."
+    else:
+        yield f"The best tree found scores {score}, and was not proved optimal."
+
+
+def _support(result: Result) -> Iterator[str]:
+    if any(branch.posterior is not None for branch in result.branches):
+        yield (
+            "Local posterior probabilities and branch lengths in coalescent units (Sayyari and Mirarab 2016) were "
+            "computed from the quartet frequencies around each branch, with a Yule prior of rate 0.5."
+        )
+    if any(branch.polytomy_p is not None for branch in result.branches):
+        yield "Each branch was tested for a polytomy (Sayyari and Mirarab 2018)."
+    if any(branch.margin is not None or branch.margin_bounds for branch in result.branches):
+        yield "A branch's margin is the optimum less the best score of a tree without the branch."
+    if result.replicates:
+        replicates = counted(result.replicates, "bootstrap replicate", "bootstrap replicates")
+        yield f"Loci were resampled in {replicates}, with {result.replicates_proved:,} solved to proved optimality."
+
+
+def _options(options: Mapping[str, object]) -> str:
+    words = ("--" + name.replace("_", "-") + _argument(value) for name, value in options.items())
+    return f"Options: {' '.join(words)}." if options else "Other options had their defaults."
+
+
+def _argument(value: object) -> str:
+    if isinstance(value, bool):
+        return ""
+    if isinstance(value, list | tuple):
+        return " " + ",".join(value)
+    if isinstance(value, Tree):
+        return " " + value.newick()
+    return f" {value}" if isinstance(value, str | int | float | os.PathLike) else " (a tree)"

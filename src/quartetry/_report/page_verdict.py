@@ -1,0 +1,80 @@
+"""The top of the report: what is proved, and the main figures."""
+
+from __future__ import annotations
+
+from xml.etree.ElementTree import Element
+
+from quartetry._parts import Genes
+from quartetry._report.markup import tag
+from quartetry._report.words import between, counted, weight
+from quartetry._result import Result
+from quartetry._table import QuartetTable
+
+
+def verdict(results: list[Result], table: QuartetTable) -> Element:
+    """Of several scored trees, it speaks of the best."""
+    result = max(results, key=lambda each: each._score)
+    subject = "The given tree" if len(results) == 1 else f"Tree {results.index(result) + 1}, the best of those given,"
+    mood, headline, sentence = _scored(result, subject) if result.status is None else _solved(result)
+    warnings = len({warning for each in results for warning in each.warnings})
+    return tag(
+        "header",
+        tag("p", "quartetry report", class_="brand"),
+        tag("h1", headline),
+        tag("p", sentence, *(f" {remark}" for remark in _remarks(result)), class_="lead"),
+        tag("p", tag("a", counted(warnings, "warning", "warnings"), href="#warnings")) if warnings else None,
+        tag("dl", *(tag("div", tag("dt", key), tag("dd", value)) for key, value in _figures(result, table).items())),
+        class_=mood,
+    )
+
+
+def _solved(result: Result) -> tuple[str, str, str]:
+    constrained = "constraint" in result._options
+    rivals = "No tree that keeps to the constraint" if constrained else "No tree"
+    if result.status == "optimal":
+        headline = "Proved optimal under the constraint" if constrained else "Proved optimal"
+        return "proved", headline, f"{rivals} has a higher quartet score than this one."
+    assert result._upper_bound is not None
+    bound, gap = (weight(result._number(each)) for each in (result._upper_bound, result._upper_bound - result._score))
+    return (
+        "open",
+        "Not proved optimal",
+        f"This is the best tree found. {rivals} scores over {bound}, which is {gap} more.",
+    )
+
+
+def _scored(result: Result, subject: str) -> tuple[str, str, str]:
+    if result.deficit is None or result._audit is None:
+        return "scored", "Scored, not solved", f"{subject} scores {weight(result.score)}. No better tree was sought."
+    low, high = result.deficit
+    if high == 0:
+        return "proved", "Proved optimal", f"{subject} has the highest quartet score of any tree."
+    differing = counted(len(result._audit.only_in_tree), "branch", "branches")
+    sentence = (
+        f"{subject} is {between(result.deficit)} below the optimum, and has {differing} that the best tree lacks."
+    )
+    return "open", "Not optimal" if low > 0 else "Not proved optimal", sentence
+
+
+def _remarks(result: Result) -> list[str]:
+    remarks = []
+    if result.constraint_cost is not None:
+        remarks.append(f"The constraint costs {between(result.constraint_cost)}.")
+    if result.tied_branches:
+        remarks.append(f"{counted(len(result.tied_branches), 'branch is', 'branches are')} arbitrary.")
+    if result.ties:
+        trees = counted(len(result.ties), "optimal tree", "optimal trees")
+        remarks.append(f"The data has {'exactly' if result.ties_complete else 'at least'} {trees}.")
+    return remarks
+
+
+def _figures(result: Result, table: QuartetTable) -> dict[str, str]:
+    genes = sum(len(part) for part in table._parts if isinstance(part, Genes))
+    return {
+        "Taxa": f"{len(result.taxa):,}",
+        **({"Genes": f"{genes:,}"} if genes else {}),
+        "Quartet score": weight(result.score),
+        "Out of": weight(result.total),
+        "Normalised score": f"{result.normalized_score:.4f}",
+        "Quartet errors": weight(result._number(result._total - result._score)),
+    }

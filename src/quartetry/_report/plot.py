@@ -1,0 +1,28 @@
+"""Writing the figure. Matplotlib is an extra, and loads only when a figure is drawn."""
+
+from __future__ import annotations
+
+from importlib.util import find_spec
+from pathlib import Path
+
+from quartetry._budget import Budget
+from quartetry._errors import InputError
+from quartetry._output import Destination, whole_file
+from quartetry._report.layout import Results
+from quartetry._table import QuartetTable
+
+
+def check_plot(path: Destination) -> None:
+    """Refuse, before any work, a figure that could not be drawn."""
+    if Path(path).suffix.lower() not in (".svg", ".pdf", ".png"):
+        raise InputError(f"{path}: the figure's name must end in .svg, .pdf or .png")
+    if find_spec("matplotlib") is None:
+        raise InputError(f"{path}: a figure needs Matplotlib: pip install 'quartetry[plot]'")
+
+
+def write_plot(path: Destination, results: Results, table: QuartetTable, budget: Budget) -> None:
+    check_plot(path)
+    from quartetry._report.figure import save_figure
+
+    with whole_file(path) as stream:
+        save_figure(stream, Path(path).suffix.lower()[1:], results)

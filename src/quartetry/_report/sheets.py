@@ -1,0 +1,77 @@
+"""The rows of the tables of branches, taxa and genes, which the TSV files and the report share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from quartetry._annotate.agreement import Agreement, agreement
+from quartetry._annotate.branch import Branch
+from quartetry._budget import Budget
+from quartetry._parts import Genes
+from quartetry._result import Result, Side
+from quartetry._table import QuartetTable
+
+Cell = str | Side | float | None
+Row = tuple[Cell, ...]
+
+BRANCH_COLUMNS = (
+    *("side", "q1", "q2", "q3", "effective_genes", "posterior", "length", "polytomy_p"),
+    *("margin", "margin_low", "margin_high", "bootstrap", "q2_side", "q3_side"),
+)
+TAXON_COLUMNS = ("taxon", "quartets", "errors", "error_rate", "share_of_errors")
+GENE_COLUMNS = ("gene", "taxa", "quartets", "errors", "agreement", "share_of_errors")
+
+# Counting is the slow part, and a run may want it for two tables and the report.
+_agreements: WeakKeyDictionary[Result, Agreement] = WeakKeyDictionary()
+
+
+def branch_rows(result: Result) -> Iterator[Row]:
+    for branch in result.branches:
+        support = (branch.q1, branch.q2, branch.q3, branch._genes, branch.posterior, branch.length, branch.polytomy_p)
+        limits = branch.margin_bounds or (branch.margin, branch.margin)
+        yield branch.side, *support, branch.margin, *limits, branch.bootstrap, *_alternatives(branch, result)
+
+
+def taxon_rows(result: Result, table: QuartetTable, budget: Budget) -> Iterator[Row]:
+    counts = _agreement(result, table, budget).taxa.tolist()
+    all_errors = sum(total - displayed for total, displayed in counts)
+    for name, (total, displayed) in zip(table.taxa, counts, strict=True):
+        errors = total - displayed
+        yield name, result._number(total), result._number(errors), _share(errors, total), _share(errors, all_errors)
+
+
+def gene_rows(result: Result, table: QuartetTable, budget: Budget) -> Iterator[Row]:
+    counts = _agreement(result, table, budget).genes.tolist()
+    all_errors = sum(total - displayed for total, displayed in counts)
+    for (label, taxa), (total, displayed) in zip(_genes(table), counts, strict=True):
+        errors = total - displayed
+        weights = result._number(total), result._number(errors)
+        yield label, taxa, *weights, _share(displayed, total), _share(errors, all_errors)
+
+
+def _alternatives(branch: Branch, result: Result) -> tuple[Side | None, Side | None]:
+    """The branches that would take this one's place in the trees of q2 and of q3."""
+    if branch._groups is None:
+        return None, None
+    a, _, c, d = branch._groups
+    return result.tree._side(a | c), result.tree._side(a | d)
+
+
+def _agreement(result: Result, table: QuartetTable, budget: Budget) -> Agreement:
+    if result not in _agreements:
+        _agreements[result] = agreement(table, result.tree, budget)
+    return _agreements[result]
+
+
+def _genes(table: QuartetTable) -> Iterator[tuple[str, int]]:
+    """Each gene's label and its number of taxa."""
+    for genes in (part for part in table._parts if isinstance(part, Genes)):
+        for label, tips in zip(genes.labels, np.split(genes.tips, genes.starts[1:-1]), strict=False):
+            yield label, len(set(genes.tip_taxa[tips[tips >= 0]].tolist()))
+
+
+def _share(part: int, whole: int) -> float | None:
+    return part / whole if whole else None
