@@ -1,6 +1,7 @@
 #include "parse/cursor.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace quartetry::parse {
 
@@ -27,6 +28,18 @@ std::string_view Cursor::take_quoted(std::string& buffer) {
         buffer += quote;
         start = end + 2;
     }
+}
+
+std::string_view Cursor::take_comment() {
+    std::int64_t depth = 0;
+    for (std::size_t end = at_; end < text_.size(); ++end) {
+        if (text_[end] == '[') ++depth;
+        if (text_[end] == ']' && --depth == 0) {
+            const std::size_t start = std::exchange(at_, end + 1);
+            return text_.substr(start, at_ - start);
+        }
+    }
+    throw Fault("a comment's '[' is never closed");
 }
 
 void Cursor::expected(std::string_view what) const {

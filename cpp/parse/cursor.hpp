@@ -35,6 +35,7 @@ class Cursor {
   public:
     Cursor(std::string_view text, std::int64_t first_line) : text_(text), first_line_(first_line) {}
 
+    [[nodiscard]] std::size_t offset() const { return at_; }
     [[nodiscard]] bool done() const { return at_ == text_.size(); }
     [[nodiscard]] bool sees(char c) const { return !done() && text_[at_] == c; }
     [[nodiscard]] bool at_line_end() const { return done() || sees('\n'); }
@@ -63,6 +64,9 @@ class Cursor {
 
     // The text between the quote here and its partner, in which two quotes are one. It is held in `buffer`.
     std::string_view take_quoted(std::string& buffer);
+
+    // The comment that starts here, with its brackets. Comments nest.
+    std::string_view take_comment();
 
     // Throws, saying what is here instead.
     [[noreturn]] void expected(std::string_view what) const;

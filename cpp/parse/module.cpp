@@ -10,7 +10,9 @@
 
 #include "parse/cursor.hpp"
 #include "parse/newick.hpp"
+#include "parse/nexus.hpp"
 #include "parse/quartets.hpp"
+#include "parse/vcf.hpp"
 
 namespace nb = nanobind;
 using namespace nb::literals;
@@ -60,6 +62,16 @@ nb::tuple quartet_rows(const nb::bytes& text, std::int64_t first_line, char deli
     return to_tuple(without_gil(parse_rows, text, first_line, layout));
 }
 
+nb::tuple nexus_commands(const nb::bytes& text) {
+    const Commands commands = without_gil(split_commands, text);
+    return nb::make_tuple(nb::bytes(commands.text.data(), commands.text.size()), commands.ends);
+}
+
+nb::tuple vcf_rows(const nb::bytes& text, std::int64_t first_line, std::size_t samples) {
+    Snps snps = without_gil(parse_vcf_rows, text, first_line, samples);
+    return nb::make_tuple(to_array(std::move(snps.states)), snps.skipped, snps.filtered);
+}
+
 }  // namespace
 }  // namespace quartetry::parse
 
@@ -71,4 +83,6 @@ NB_MODULE(_parse, module) {
     module.def("quartet_list", &parse::quartet_list, "text"_a, "first_line"_a);
     module.def("quartet_rows", &parse::quartet_rows, "text"_a, "first_line"_a, "delimiter"_a, "taxa"_a, "marked"_a,
                "weights"_a, "count"_a.none(), "columns"_a);
+    module.def("nexus_commands", &parse::nexus_commands, "text"_a);
+    module.def("vcf_rows", &parse::vcf_rows, "text"_a, "first_line"_a, "samples"_a);
 }

@@ -12,7 +12,6 @@ namespace quartetry::parse {
 namespace {
 
 constexpr CharSet kEndsLabel{" \t\v\f\n()[]':;,"};
-constexpr CharSet kBrackets{"[]"};
 constexpr std::size_t kDeepest = 1'000'000;
 constexpr double kNone = std::numeric_limits<double>::quiet_NaN();
 
@@ -152,20 +151,7 @@ class NewickParser {
     }
 
     void skip_gaps() {
-        for (in_.skip(kSpace); in_.sees('['); in_.skip(kSpace)) skip_comment();
-    }
-
-    // Comments nest, as in NEXUS.
-    void skip_comment() {
-        Cursor ahead = in_;
-        std::int64_t depth = 0;
-        do {
-            ahead.take_until(kBrackets);
-            if (ahead.done()) throw Fault("a comment's '[' is never closed");
-            depth += ahead.sees('[') ? 1 : -1;
-            ahead.advance(1);
-        } while (depth > 0);
-        in_ = ahead;
+        for (in_.skip(kSpace); in_.sees('['); in_.skip(kSpace)) in_.take_comment();
     }
 
     [[noreturn]] void refuse_here() const {

@@ -66,7 +66,8 @@ class RowParser {
         } else if (layout_.weights.size() == 1) {
             quartets_.add(topologies[choice(layout_.weights[0], 3, "0, 1 or 2 for the winner")], kOne);
         } else {
-            for (std::size_t i = 0; i < 3; ++i) quartets_.add(topologies[i], product(number(layout_.weights[i]), count));
+            for (std::size_t i = 0; i < 3; ++i)
+                quartets_.add(topologies[i], product(number(layout_.weights[i]), count));
         }
     }
 

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from quartetry._api.solve import solve as solve
     from quartetry._errors import InputError as InputError
     from quartetry._evidence import read as read
+    from quartetry._formats.write import write_quartets as write_quartets
     from quartetry._models.decode import decode as decode
     from quartetry._models.encode import encode as encode
     from quartetry._proof.certificate import CertificateError as CertificateError
@@ -37,6 +38,7 @@ _HOMES = {
     "simulate": "_simulate",
     "solve": "_api.solve",
     "verify": "_proof.check",
+    "write_quartets": "_formats.write",
 }
 
 __all__ = sorted(_HOMES)

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from quartetry._budget import usable_cores
 from quartetry._errors import InputError
 from quartetry._evidence.assemble import Options, assemble, check_choice
 from quartetry._evidence.genes import SupportScale
 from quartetry._evidence.remarks import Remarks
 from quartetry._evidence.taxa import SpeciesMapping
-from quartetry._formats.detect import FORMATS, read_values
-from quartetry._formats.sources import texts
+from quartetry._formats.detect import FORMATS, Reading
+from quartetry._formats.sources import contents
 from quartetry._formats.values import Value
 from quartetry._parts import Weighting
 from quartetry._table import QuartetTable
@@ -49,14 +50,18 @@ def read(
     options = Options(mapping, weighting, collapse, support_scale, unit)
     if format is not None:
         check_choice("--format", format, FORMATS)
+    if threads is not None and threads < 1:
+        raise InputError(f"--threads must be at least 1, not {threads}")
     remarks = Remarks()
     values: list[Value] = []
     sources: list[str] = []
-    for text in texts(inputs):
-        values += read_values(text, format, options.needs_numbers)
-        sources.append(text.name)
-        for cause in text.warnings:
-            remarks.warn(cause, [text.name])
+    for content in contents(inputs, Reading(format, options.needs_numbers, threads or usable_cores())):
+        values += content.values
+        sources += [content.name] if content.values else []
+        remarks.notes += content.notes
+        for cause in content.warnings:
+            remarks.warn(cause, [content.name])
+        del content  # `values` must be the only holder, so that `assemble` can free them.
     if not sources:
         raise InputError("there is no input")
     return assemble(values, sources, options, remarks)

@@ -8,7 +8,6 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-
 from quartetry._evidence.remarks import Remarks, WholeInputError
 from quartetry._evidence.taxa import Taxa
 from quartetry._formats.values import Forest

@@ -1,28 +1,97 @@
-"""Recognises a format by its content, and hands the text to its reader."""
+"""Recognises a format by its content, and hands the text to its reader. A reader is imported when it is needed."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from quartetry._formats.lists import read_list
+from quartetry._formats.encoding import ForeignError
 from quartetry._formats.newick import read_newick
 from quartetry._formats.text import Text
 from quartetry._formats.values import Value
 
-FORMATS = ("newick", "quartets")
+FORMATS = (
+    *("newick", "nexus"),
+    *("quartets", "tetrad", "iqtree", "cf", "mscquartets"),
+    *("fasta", "phylip", "nexus-data", "vcf"),
+)
+
+_NAME = rb"(?:'(?:[^'\n]|'')+'|[^\s,:;()\[\]]+)"
+_COMMENTS = rb"(?:#.*\s+)*"
+_STARTS = (
+    ("nexus", rb"(?i)(?:\[[^\]]*\]\s*)*(?:#nexus|begin\s+\w+\s*;)"),
+    ("vcf", rb"##fileformat=VCF|(?:##.*\n)*#CHROM"),
+    ("iqtree", rb"SeqIDs\s+lh1"),
+    ("tetrad", rb"(?:\d+[ \t]+){4}(?:\S+[ \t]+){3}\d+[ \t]+\d+[ \t]*(?:\n|$)"),
+    ("phylip", rb"\d+[ \t]+\d+(?:[ \t]+[ISis])?[ \t]*\n"),
+    ("quartets", _COMMENTS + rb"\[?[ \t]*" + _NAME + rb"[ \t]*,[ \t]*" + _NAME + rb"[ \t]*\|[^,\n]+,"),
+    ("quartets", rb"(?:#.*\s+)+\( *\(|\( *\([^;\n]*\) *\) *;[ \t]*[-+.\d]"),
+    ("fasta", rb"(?:;.*\s+)*>"),
+)
+
+
+class Reading(NamedTuple):
+    """How texts are to be read."""
+
+    format: str | None = None
+    keep_numbers: bool = False
+    """Whether trees' supports and lengths are needed."""
+    threads: int = 1
+
+
+def _start(text: Text) -> bytes:
+    start = text.head.lstrip()[:65536]
+    if not start:
+        raise text.error("the file is empty")
+    return start
 
 
 def detect(text: Text) -> str:
-    head = text.head[:65536].lstrip()
-    if not head:
-        raise text.error("the file is empty")
-    if re.match(rb"\[?[^\s,()\[\]]+,[^\s,()]+\|", head) or re.match(rb"\(\([^;]*;[ \t]*[-+.\d]", head):
-        return "quartets"
-    return "newick"
+    start = _start(text)
+    if start.startswith(b"(") and not re.search(rb";[ \t]*[-+.\d]|12[_.|]?34|CF12", start):
+        return "newick"
+    for format, pattern in _STARTS:
+        if re.match(pattern, start):
+            return format
+    from quartetry._formats.tables import table_format
+
+    if table := table_format(text):
+        return table
+    if start.startswith((b"(", b"[")):
+        return "newick"
+    first_line = start[:60].partition(b"\n")[0].decode(errors="ignore")
+    raise ForeignError(
+        f"{text.name}: not gene trees, quartets, a table of concordance factors or an alignment. "
+        f"It starts with {first_line!r}. If it is one of these, --format names it, and the error then says more"
+    )
 
 
-def read_values(text: Text, format: str | None, keep_numbers: bool) -> Sequence[Value]:
-    if (format or detect(text)) == "newick":
-        return [read_newick(text, keep_numbers)]
-    return read_list(text)
+def read_values(text: Text, reading: Reading) -> Sequence[Value]:
+    _start(text)
+    match format := reading.format or detect(text):
+        case "newick":
+            return [read_newick(text, reading.keep_numbers)]
+        case "nexus" | "nexus-data":
+            from quartetry._formats.nexus import read_nexus
+
+            return read_nexus(text, reading.keep_numbers, data_only=format == "nexus-data")
+        case "quartets":
+            from quartetry._formats.lists import read_list
+
+            return read_list(text, reading.threads)
+        case "fasta":
+            from quartetry._formats.fasta import read_fasta
+
+            return [read_fasta(text)]
+        case "phylip":
+            from quartetry._formats.phylip import read_phylip
+
+            return read_phylip(text)
+        case "vcf":
+            from quartetry._formats.vcf import read_vcf
+
+            return [read_vcf(text, reading.threads)]
+    from quartetry._formats.tables import READERS
+
+    return READERS[format](text, reading.threads)

@@ -12,9 +12,8 @@ from quartetry._formats.text import Text, string_text
 from quartetry._formats.values import Quartets
 
 
-def read_list(text: Text) -> list[Quartets]:
-    with text.parsing():
-        return [Quartets(*_parse.quartet_list(block, line)) for block, line in text.blocks()]
+def read_list(text: Text, threads: int = 1) -> list[Quartets]:
+    return [Quartets(*arrays) for arrays in text.parse_blocks(_parse.quartet_list, threads)]
 
 
 def _flat(item: Any) -> list[Any]:

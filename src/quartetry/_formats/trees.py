@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from quartetry._errors import InputError
-from quartetry._formats.detect import read_values
-from quartetry._formats.sources import texts
+from quartetry._formats.detect import Reading
+from quartetry._formats.sources import contents
 from quartetry._formats.values import Forest
 from quartetry._tree import Tree
 
@@ -26,11 +26,10 @@ def _topologies(forest: Forest) -> Iterator[Tree]:
 def read_trees(source: object) -> list[Tree]:
     """The bare topologies, with sorted taxa, in a file, a folder, Newick text, another library's trees or a list."""
     trees: list[Tree] = []
-    for text in texts(source):
-        forests = [value for value in read_values(text, None, keep_numbers=False) if isinstance(value, Forest)]
-        if not forests:
-            raise text.error("expected trees, in Newick or NEXUS")
-        trees += [tree for forest in forests for tree in _topologies(forest)]
+    for content in contents(source, Reading()):
+        if content.values and not content.has_trees:
+            raise InputError(f"{content.name}: expected trees, in Newick or NEXUS")
+        trees += [tree for value in content.values if isinstance(value, Forest) for tree in _topologies(value)]
     return trees
 
 

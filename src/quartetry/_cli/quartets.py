@@ -1,0 +1,34 @@
+"""`quartetry quartets`."""
+
+from __future__ import annotations
+
+from typing import Any, get_args
+
+import click
+
+from quartetry._cli.inputs import input_options, load
+from quartetry._evidence.remarks import listing
+from quartetry._formats.write import Target, awkward_names, write_quartets
+from quartetry._output import check_writable
+
+
+@click.command()
+@click.option(
+    "--to",
+    type=click.Choice(get_args(Target)),
+    required=True,
+    help="wqmc: a,b|c,d:3. wqfm: ((a,b),(c,d)); 3. cf: concordance factors, as CSV for SNaQ.",
+)
+@click.option("-o", "--output", default="-", metavar="FILE", help="Write here.  [default: standard output]")
+@input_options
+def command(to: Target, output: str, threads: int | None, **reading: Any) -> None:
+    """Write the quartet table for another program.
+
+    INPUT is gene trees, quartets, concordance factors or an alignment; - is standard input. Several inputs add up.
+    """
+    check_writable(output)
+    table = load(reading, threads)
+    if awkward := awkward_names(table, to):
+        cause = "these names are written in quotes, which other programs may misread; --mapping can rename them"
+        click.echo(f"warning: {cause}: {listing(awkward)}", err=True)
+    write_quartets(table, output, to=to, threads=threads)

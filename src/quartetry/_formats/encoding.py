@@ -1,0 +1,87 @@
+"""Any usual encoding and line end, as UTF-8 with LF."""
+
+from __future__ import annotations
+
+import codecs
+from collections.abc import Iterator
+from itertools import chain
+
+from quartetry._errors import InputError
+
+_WIDE_MARKS = {
+    codecs.BOM_UTF32_LE: "UTF-32",
+    codecs.BOM_UTF32_BE: "UTF-32",
+    codecs.BOM_UTF16_LE: "UTF-16",
+    codecs.BOM_UTF16_BE: "UTF-16",
+}
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip archive or a spreadsheet: unpack it, or save it as CSV",
+    b"\xd0\xcf\x11\xe0": "an Office document: save it as CSV or as plain text",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd: unpack it first",
+    b"\x1f\x8b": "compressed twice: unpack it first",
+    b"BCF\x02": "BCF: turn it into VCF with `bcftools view`",
+    b"{\\rtf": "rich text: save it as plain text",
+}
+# Where Windows-1252 differs from Latin-1. Windows reads the five bytes that it leaves out as Latin-1.
+_WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
+
+
+class ForeignError(InputError):
+    """The file is of no kind that we read. In a folder, such a file is passed over."""
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    for mark, encoding in _WIDE_MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[0:8:2], start[1:8:2]
+    if odd and all(even) and not any(odd):
+        return "UTF-16-LE"
+    if odd and all(odd) and not any(even):
+        return "UTF-16-BE"
+    return None
+
+
+def narrowed(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
+    """UTF-16 and UTF-32 as UTF-8, and other text as it is. Refuses what is not text."""
+    start = next(chunks, b"")
+    for mark, kind in _NOT_TEXT.items():
+        if start.startswith(mark):
+            raise ForeignError(f"{name}: this is {kind}")
+    if start[257:262] == b"ustar" and b"\0" in start[:257]:
+        raise ForeignError(f"{name}: this is a tar archive: unpack it, and give its folder")
+    chunks = chain([start], chunks)
+    if encoding := _wide_encoding(start):
+        chunks = (text.encode() for text in codecs.iterdecode(chunks, encoding))
+    try:
+        for number, chunk in enumerate(chunks):
+            if b"\0" in chunk:
+                raise (InputError if number else ForeignError)(f"{name}: holds zero bytes: it is damaged, or not text")
+            yield chunk
+    except UnicodeError:
+        raise InputError(f"{name}: starts as {encoding}, but is damaged or cut short") from None
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _line_as_utf8(line: bytes) -> bytes:
+    return line if _is_utf8(line) else line.decode("latin-1").translate(_WINDOWS_1252).encode()
+
+
+def plain(lines: bytes) -> tuple[bytes, bool]:
+    """Whole lines as UTF-8 with LF, and whether some had to be read as Windows-1252."""
+    legacy = False
+    if not lines.isascii():
+        lines = lines.replace(codecs.BOM_UTF8, b"")  # Files that were joined by `cat` have one at each seam.
+        legacy = not _is_utf8(lines)
+    if legacy:  # Line by line, so that a name is the same wherever it stands in a file of mixed origin.
+        lines = b"".join(map(_line_as_utf8, lines.splitlines(keepends=True)))
+    if b"\r" in lines:
+        lines = lines.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return lines, legacy

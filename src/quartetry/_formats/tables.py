@@ -1,0 +1,144 @@
+"""Tables with one row for four taxa: concordance factors, MSCquartets, tetrad and IQ-TREE's likelihood mapping."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from quartetry import _parse
+from quartetry._formats.text import Text
+from quartetry._formats.values import Quartets
+
+_SPLITS = ((12, 34), (13, 24), (14, 23))
+_CF_TAXA = {f"t{i}": rf"(t|tx|tax|taxon)[_. ]?{i}" for i in range(1, 5)}
+_CF_WEIGHTS = {f"CF{a}_{b}": rf"(obs)?cf[_. ]?{a}([_.|]?{b})?" for a, b in _SPLITS}
+_MSC_WEIGHTS = {f"{a}|{b}": rf"x?{a}[|.]{b}" for a, b in _SPLITS}  # R's read.csv renames 12|34 to X12.34.
+_MSC_OTHERS = r"|x?1234|qindex|(hb)?p_(t1|t3|star|cut)"
+_SAMPLE_ROWS = 100
+
+
+class _Layout(NamedTuple):
+    """As in cpp/parse/quartets.hpp."""
+
+    delimiter: str
+    taxa: Sequence[int]
+    marked: Sequence[str]
+    weights: Sequence[int]
+    factor: int | None
+    columns: int
+
+
+class _Header(NamedTuple):
+    names: list[str]
+    delimiter: str
+    line: int
+    end: int
+    """Where the rows start in the text's head."""
+
+    def find(self, pattern: str) -> list[int]:
+        return [column for column, name in enumerate(self.names) if re.fullmatch(pattern, name, re.IGNORECASE)]
+
+
+def _cells(line: bytes, delimiter: str) -> list[str]:
+    row = " ".join(line.decode().split()) if delimiter == " " else line.decode().rstrip("\n")
+    try:
+        return [cell.strip() for cell in next(csv.reader([row], delimiter=delimiter, skipinitialspace=True))]
+    except csv.Error:  # A cell longer than any table's.
+        return []
+
+
+def _find_header(text: Text, weights: dict[str, str]) -> _Header | None:
+    """The first line that names the column of 12|34. Titles may stand above it."""
+    pattern = next(iter(weights.values()))
+    end = 0
+    for number, line in enumerate(text.head.split(b"\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS], 1):
+        end += len(line) + 1
+        if b"12" not in line:
+            continue
+        for delimiter in "\t;, ":
+            header = _Header(_cells(line, delimiter), delimiter, number, end)
+            if sum(bool(header.find(other)) for other in weights.values()) > 1 and header.find(pattern):
+                return header
+    return None
+
+
+def table_format(text: Text) -> str | None:
+    if _find_header(text, _CF_WEIGHTS):
+        return "cf"
+    return "mscquartets" if _find_header(text, _MSC_WEIGHTS) else None
+
+
+def _take_header(text: Text, weights: dict[str, str]) -> tuple[_Header, list[list[str]]]:
+    """The header, and the first rows, at its width."""
+    header = _find_header(text, weights)
+    if header is None:
+        raise text.error(f"found no header with the columns {', '.join(weights)}")
+    text.drop(header.end)
+    lines = text.head.split(b"\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS]
+    rows = [row for line in lines if any(row := _cells(line, header.delimiter))]
+    if not rows:
+        raise text.error("the table has no rows", header.line)
+    if all(len(row) == len(header.names) + 1 and row[-1] for row in rows) and len({row[0] for row in rows}) == len(
+        rows
+    ):
+        header.names.insert(0, "")  # R's write.table gives the row names no cell in the header.
+    return header, [row + [""] * (len(header.names) - len(row)) for row in rows]
+
+
+def _columns(text: Text, header: _Header, wanted: dict[str, str]) -> list[int]:
+    found = {name: header.find(pattern) for name, pattern in wanted.items()}
+    for name, columns in found.items():
+        if len(columns) != 1:
+            raise text.error(f"the header needs one column for {name}, but has {len(columns)}", header.line)
+    return [columns[0] for columns in found.values()]
+
+
+def _read_rows(text: Text, layout: _Layout, threads: int, translation: bytes | None = None) -> list[Quartets]:
+    def parse(block: bytes, line: int) -> Quartets:
+        return Quartets(*_parse.quartet_rows(block.translate(translation), line, *layout))
+
+    return text.parse_blocks(parse, threads)
+
+
+def read_cf(text: Text, threads: int) -> list[Quartets]:
+    header, rows = _take_header(text, _CF_WEIGHTS)
+    taxa, weights = _columns(text, header, _CF_TAXA), _columns(text, header, _CF_WEIGHTS)
+    genes = _columns(text, header, {"ngenes": "ngenes"})[0] if header.find("ngenes") else None
+    if genes is not None and all(row[genes] in ("", "NA", "missing") for row in rows):
+        text.warnings.append("ngenes is empty in the first rows, so all rows weigh the same")
+        genes = None
+    return _read_rows(text, _Layout(header.delimiter, taxa, (), weights, genes, len(header.names)), threads)
+
+
+def read_mscquartets(text: Text, threads: int) -> list[Quartets]:
+    header, rows = _take_header(text, _MSC_WEIGHTS)
+    weights = _columns(text, header, _MSC_WEIGHTS)
+    others = {*weights, *header.find(_MSC_OTHERS)}
+    taxa = [
+        column
+        for column in range(len(header.names))
+        if column not in others and all(re.fullmatch(r"[01]([.,]0*)?", row[column]) for row in rows[:3])
+    ]
+    names = [header.names[column] for column in taxa]
+    if len(set(names)) < max(4, len(names)):
+        raise text.error("the table needs one column of 0 and 1 for each of at least four taxa", header.line)
+    return _read_rows(text, _Layout(header.delimiter, taxa, names, weights, None, len(header.names)), threads)
+
+
+def read_tetrad(text: Text, threads: int) -> list[Quartets]:
+    """Four samples, three scores, the winner, and the number of SNPs."""
+    return _read_rows(text, _Layout(" ", range(4), (), [7], 8, 9), threads)
+
+
+def read_iqtree(text: Text, threads: int) -> list[Quartets]:
+    """`(4,1,6,2)`, three log-likelihoods, three weights, and perhaps the area and the corner."""
+    if header := re.match(rb"\s*SeqIDs.*\n?", text.head):
+        text.drop(header.end())
+    return _read_rows(
+        text, _Layout(" ", range(4), (), range(7, 10), None, 12), threads, bytes.maketrans(b"(,)", b"   ")
+    )
+
+
+READERS = {"cf": read_cf, "mscquartets": read_mscquartets, "tetrad": read_tetrad, "iqtree": read_iqtree}

@@ -1,0 +1,43 @@
+"""The small cases and the real data that lie beside the checkout."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import quartetry
+from quartetry._formats.trees import as_tree
+
+EXPECTED = Path(__file__).resolve().parents[3] / "shared" / "cases" / "expected.json"
+CASES = json.loads(EXPECTED.read_text(encoding="utf-8")) if EXPECTED.exists() else []
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+def test_case(case, shared, run):
+    done = run("solve", *case["args"], "--json", "-", cwd=shared / "cases")
+    if "refused" in case:
+        assert (done.returncode, done.stdout) == (2, "")
+        assert "Traceback" not in done.stderr
+        assert all(word in done.stderr for word in case["refused"]), done.stderr
+        return
+    assert done.returncode == 0, done.stderr
+    result = json.loads(done.stdout)
+    assert (result["status"], result["score"], result["total"]) == ("optimal", case["score"], case["total"])
+    assert len(result["taxa"]) == case["taxa"]
+    assert all(word in done.stderr for word in case.get("warns", []))
+    if "tree" in case:
+        assert as_tree(result["tree"]).splits() == as_tree(case["tree"]).splits()
+
+
+@pytest.mark.parametrize(
+    ("file", "optimum", "unit"),
+    [("amniotes.wqrts", 83604, 1), ("one-line.wqmc", 45176922, 1), ("arabidopsis.csv", 11321.1240, 1e-4)],
+)
+def test_real_quartets_are_proved(file, optimum, unit, shared):
+    result = quartetry.solve(quartetry.read(shared / "data" / file))
+    assert (result.status, result.score, result.unit) == ("optimal", optimum, unit)
+
+
+def test_real_insertions_are_proved(shared):
+    result = quartetry.solve(quartetry.read(shared / "data" / "ratite-insertions.nex"))
+    assert (result.status, len(result.taxa)) == ("optimal", 13)
