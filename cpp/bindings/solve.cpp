@@ -1,7 +1,109 @@
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/vector.h>
+
 #include "bindings/bindings.hpp"
+#include "solve/bound.hpp"
+#include "solve/joining.hpp"
+#include "solve/search.hpp"
+
+namespace nb = nanobind;
 
 namespace quartetry {
+namespace {
 
-void bind_solve(nanobind::module_& /*module*/) {}
+template <class T, nb::ssize_t... Shape>
+using Array = nb::ndarray<T, nb::shape<Shape...>, nb::c_contig, nb::device::cpu>;
+
+nb::object to_python(Wide value) {
+    const nb::int_ high(static_cast<std::int64_t>(value >> 64));
+    return (high << nb::int_(64)) + nb::int_(static_cast<std::uint64_t>(value));
+}
+
+void bind_search(nb::module_& module) {
+    nb::class_<Constraint>(module, "Constraint").def(nb::init<std::vector<Taxon>, Parents>());
+    module.def(
+        "first_tree",
+        [](const Source& source, const Constraint& constraint, Pool& pool) {
+            return join_neighbours(source.distances(pool), source.taxa(), constraint, pool);
+        },
+        ReleaseGil());
+    nb::class_<Search>(module, "Search")
+        .def(
+            "__init__",
+            [](Search* self, const Source& source, const Constraint& constraint, const Parents& start) {
+                new (self) Search([&source](auto parts, Pool& pool) { return source.weigh(parts, pool); }, constraint, start);
+            },
+            nb::keep_alive<1, 2>())
+        .def("tree", &Search::tree)
+        .def("restart", &Search::restart)
+        .def("climb", &Search::climb, ReleaseGil())
+        .def("shake", &Search::shake, ReleaseGil())
+        .def("losses", &Search::losses, ReleaseGil())
+        .def("tied_neighbours", &Search::tied_neighbours, ReleaseGil());
+}
+
+void bind_bound(nb::module_& module) {
+    nb::class_<Plan>(module, "Plan").def(nb::init<double, float, int, std::uint64_t, std::array<float, 12>>());
+    nb::class_<Progress>(module, "Progress")
+        .def_prop_ro("value", [](const Progress& progress) { return to_python(progress.value); })
+        .def_ro("movement", &Progress::movement)
+        .def_ro("moved", &Progress::moved)
+        .def_ro("strays", &Progress::strays)
+        .def_ro("rows", &Progress::rows)
+        .def_ro("inequalities", &Progress::inequalities)
+        .def_ro("steps", &Progress::steps)
+        .def_ro("scans", &Progress::scans)
+        .def_ro("seconds", &Progress::seconds)
+        .def_ro("added", &Progress::added);
+    nb::class_<RowView>(module, "RowView").def_ro("quartet", &RowView::quartet).def_ro("shares", &RowView::shares);
+    nb::class_<Bound>(module, "Bound")
+        .def(nb::init<const Source&, const Parents&, const Constraint&, int, double, std::size_t, Pool&>(),
+             nb::keep_alive<1, 2>(), ReleaseGil())
+        .def_static("empty_bytes", &Tiling::empty_bytes)
+        .def(
+            "copy", [](const Bound& bound) { return Bound(bound); }, ReleaseGil())
+        .def("usable", &Bound::usable)
+        .def("bytes", &Bound::bytes)
+        .def("value", [](const Bound& bound) { return to_python(bound.value()); })
+        .def("round", &Bound::round, ReleaseGil())
+        .def("certify",
+             [](const Bound& bound, Pool& pool) {
+                 return to_python([&] {
+                     const nb::gil_scoped_release released;
+                     return bound.certify(pool);
+                 }());
+             })
+        .def("retarget", &Bound::retarget, ReleaseGil())
+        .def("allow", &Bound::allow)
+        .def("reweigh", &Bound::reweigh)
+        .def(
+            "search",
+            [](const Bound& bound, const Constraint& constraint, const Parents& start) {
+                return Search(bound.shares(), constraint, start);
+            },
+            ReleaseGil())
+        .def("fork", &Bound::fork, ReleaseGil())
+        .def("inequalities", &Bound::inequalities)
+        .def(
+            "write",
+            [](const Bound& bound, const Array<std::uint16_t, -1, 5>& taxa, const Array<std::uint8_t, -1>& facets,
+               const Array<std::int64_t, -1>& multipliers, Pool& pool) {
+                const std::size_t count = bound.inequalities();
+                if (taxa.shape(0) != count || facets.size() != count || multipliers.size() != count) {
+                    throw nb::value_error("the arrays need one row an inequality");
+                }
+                bound.write(taxa.data(), facets.data(), multipliers.data(), pool);
+            },
+            ReleaseGil());
+}
+
+}  // namespace
+
+void bind_solve(nb::module_& module) {
+    bind_search(module);
+    bind_bound(module);
+}
 
 }  // namespace quartetry

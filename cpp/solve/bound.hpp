@@ -1,0 +1,145 @@
+// An upper bound on every tree's score, from five-taxon facets.
+//
+// With multipliers m >= 0 and w' = w + sum of m * g, no tree scores more than
+//     B = sum over rows of the largest allowed w'  +  sum of all m.
+// The multipliers and w' are fixed-point integers, so B is exact whatever they are. An augmented Lagrangian in floating
+// point chooses how to change them; an error there can make B weak, but never false.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "solve/tile.hpp"
+#include "solve/tiling.hpp"
+#include "solve/weighers.hpp"
+
+namespace quartetry {
+
+// What to do in one round.
+struct Plan {
+    double next_mu;   // For the round after this one, in the table's unit.
+    float threshold;  // The least violation that adds an inequality.
+    int sweeps;
+    std::uint64_t seed;
+    std::array<float, 12> knob;
+};
+
+struct Progress {
+    Wide value = 0;       // B, in fixed point.
+    double movement = 0;  // The sum of the centres' moves.
+    std::size_t moved = 0;
+    std::size_t strays = 0;
+    std::size_t rows = 0;
+    std::size_t inequalities = 0;
+    std::size_t added = 0;
+    std::size_t steps = 0;
+    std::size_t scans = 0;
+    std::array<double, 4> seconds{};
+};
+
+// A row in the table's own numbering, with its x.
+struct RowView {
+    Quartet quartet;
+    Shares shares;
+};
+
+class Bound {
+  public:
+    // Streams the table once, and keeps the rows where `tree`, which displays the constraint, is not the heaviest.
+    // Weights times 2^shift are below 2^62. The source outlives the bound and its copies.
+    Bound(const Source& source, const Parents& tree, const Constraint& constraint, int shift, double mu,
+          std::size_t max_bytes, Pool& pool);
+
+    // False if those rows did not fit. Then only value() means anything, and nothing may be changed.
+    [[nodiscard]] bool usable() const { return usable_; }
+    [[nodiscard]] std::size_t bytes() const;
+    [[nodiscard]] Wide value() const;
+
+    // Separates, sweeps, and moves the centres. If it is interrupted, B stays true.
+    Progress round(const Plan& plan, Pool& pool);
+
+    // B once more, from the source's weights and the multipliers alone. Throws if the state disagrees with those.
+    [[nodiscard]] Wide certify(Pool& pool) const;
+
+    // Makes a better tree the one whose corners the rows should reach. The multipliers stay valid.
+    void retarget(const Parents& tree, Pool& pool);
+
+    // Keeps only the trees that give the quartet one of these topologies, one bit each.
+    void allow(const Quartet& quartet, std::uint8_t topologies);
+
+    // Adds to the weight of ab|cd, in the table's unit.
+    void reweigh(const Quartet& cell, Weight change);
+
+    // x as an objective for the search, which rounds it to a tree.
+    [[nodiscard]] Weigher shares() const;
+
+    // The quartet to branch on: undecided, and under heavy multipliers. None if every touched row is settled.
+    [[nodiscard]] std::optional<RowView> fork(Pool& pool) const;
+
+    [[nodiscard]] std::size_t inequalities() const;
+
+    // Writes five sorted taxa, a facet and a multiplier for each inequality, in the table's own numbering.
+    void write(std::uint16_t* taxa, std::uint8_t* facets, std::int64_t* multipliers, Pool& pool) const;
+
+  private:
+    struct Block {
+        std::vector<Inequality> inequalities;
+        std::vector<std::uint32_t> active;  // Those that still move.
+        std::size_t sorted = 0;             // So many at the front are distinct, and in order of key.
+        Wide multipliers = 0;
+    };
+
+    // A cell of the table, as the bound files it.
+    struct Place {
+        std::uint32_t tile;
+        std::uint16_t slot;
+        std::array<int, 3> topology;  // The row's topology for each of the quartet's as given.
+    };
+
+    struct Reweighed {
+        Place place;
+        Weight change;
+    };
+
+    class Separator;
+
+    [[nodiscard]] std::uint8_t allowed_at(const Quartet& seats) const {
+        const int topology = constraint_->empty() ? kUnresolved : constraint_->of(seats);
+        return topology == kUnresolved ? kAllTopologies : 1U << topology;
+    }
+    [[nodiscard]] Quartet seats_of(std::size_t tile, const RowState& row) const {
+        return seats_at(tiling_->tiles()[tile], row.position);
+    }
+    [[nodiscard]] Row fetch(const Quartet& seats) const;
+    std::uint16_t keep(Tile& tile, const Quartet& seats, const Row& row);
+    std::uint16_t touch(Tile& tile, const Quartet& seats);
+    Place locate(const Quartet& quartet);
+    void stream(Pool& pool);
+
+    [[nodiscard]] Sweep sweep_setup(std::size_t block);
+    void for_each_block(Pool& pool, const std::function<void(std::size_t, int)>& task) const;
+    void separate(const Plan& plan, Progress& progress, Pool& pool);
+    void commit(std::size_t index);
+    void recentre(Tile& tile, Progress& progress) const;
+    [[nodiscard]] bool is_large() const { return size_ > 2000; }
+
+    const Source* source_;
+    std::shared_ptr<const Tiling> tiling_;
+    std::shared_ptr<const Topologies> constraint_;
+    std::shared_ptr<const Topologies> corners_;
+    Parents tree_;
+    int shift_;
+    float inverse_mu_;  // For fixed-point weights.
+    std::size_t max_bytes_;
+    bool usable_ = true;
+    std::size_t size_ = 0;  // Rows and inequalities, lately.
+    std::array<float, 12> knob_{};
+
+    Wide first_value_ = 0;  // B with no multipliers.
+    std::vector<Tile> tiles_;
+    std::vector<Block> blocks_;
+    std::vector<Reweighed> reweighed_;
+};
+
+}  // namespace quartetry

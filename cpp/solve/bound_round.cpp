@@ -1,0 +1,179 @@
+// One round of the augmented Lagrangian.
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "solve/bound.hpp"
+#include "solve/facets.hpp"
+
+namespace quartetry {
+namespace {
+
+// Single precision cannot tell a smaller share from none.
+constexpr float kNoise = 1e-6F;
+
+const auto kCoefficients = [] {
+    std::array<Coefficients, kFacets> table{};
+    for (int number = 0; number < kFacets; ++number) {
+        float norm = 0;
+        for (int k = 0; k < 5; ++k) {
+            for (int t = 0; t < 3; ++t) {
+                const float g = kFacet[number].g[k][t];
+                table[number].by_topology[t][k] = table[number].by_row[k].z[t] = g;
+                norm += g * g;
+            }
+        }
+        table[number].inverse_norm = 1 / norm;
+    }
+    return table;
+}();
+
+// Adds change * g to the rows' weights, unless one would leave its range.
+bool move_weight(const Facet& facet, const std::array<RowState*, 5>& rows, Weight change) {
+    std::array<std::array<Weight, 3>, 5> weights{};
+    bool fits = true;
+    for (int k = 0; k < 5; ++k) {
+        for (int t = 0; t < 3; ++t) {
+            weights[k][t] = rows[k]->adjusted[t] + change * facet.g[k][t];
+            fits &= std::abs(weights[k][t]) < kWeightLimit;
+        }
+    }
+    if (!fits) return false;
+    for (int k = 0; k < 5; ++k) rows[k]->adjusted = weights[k];
+    return true;
+}
+
+// Sorts the newcomers in, adds up equal inequalities, and drops those with no multiplier.
+void tidy(std::vector<Inequality>& all, std::size_t sorted) {
+    const auto by_key = [](const Inequality& a, const Inequality& b) { return a.key < b.key; };
+    const auto middle = all.begin() + static_cast<std::ptrdiff_t>(sorted);
+    std::sort(middle, all.end(), by_key);
+    std::inplace_merge(all.begin(), middle, all.end(), by_key);
+    std::size_t kept = 0;
+    for (const Inequality& inequality : all) {
+        if (inequality.multiplier == 0) continue;
+        if (kept > 0 && all[kept - 1].key == inequality.key) {
+            all[kept - 1].multiplier += inequality.multiplier;
+        } else {
+            all[kept++] = inequality;
+        }
+    }
+    all.resize(kept);
+    if (2 * kept + 32 < all.capacity()) all.shrink_to_fit();
+}
+
+double now() { return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count(); }
+
+}  // namespace
+
+Sweep Bound::sweep_setup(std::size_t block) {
+    Sweep setup{kCoefficients.data(), {}, inverse_mu_, knob_[0], knob_[1]};
+    for (int k = 0; k < 5; ++k) setup.tiles[k] = tiles_[tiling_->blocks()[block].tiles[k]].points.data();
+    return setup;
+}
+
+// Runs the task on each block that has inequalities, one colour at a time.
+void Bound::for_each_block(Pool& pool, const std::function<void(std::size_t, int)>& task) const {
+    std::vector<std::uint32_t> busy;
+    for (const auto& colour : tiling_->colours()) {
+        busy.clear();
+        for (const std::uint32_t block : colour) {
+            if (!blocks_[block].inequalities.empty()) busy.push_back(block);
+        }
+        pool.run(busy.size(), [&](std::size_t i, int worker) { task(busy[i], worker); }, is_large());
+    }
+}
+
+// Rounds this round's steps to fixed point, and makes them in the exact state.
+void Bound::commit(std::size_t index) {
+    // Three times a change then cannot overflow a weight, nor can two equal inequalities' sum.
+    constexpr Weight kLargestMultiplier = kWeightLimit / 4;
+    Block& block = blocks_[index];
+    const double mu = 1.0 / inverse_mu_;
+    std::array<RowState*, 5> tiles{};
+    for (int k = 0; k < 5; ++k) tiles[k] = tiles_[tiling_->blocks()[index].tiles[k]].rows.data();
+    for (Inequality& inequality : block.inequalities) {
+        if (inequality.step == 0) continue;
+        const Weight old = inequality.multiplier;
+        const bool emptied = inequality.step <= -static_cast<float>(old) * inverse_mu_;
+        const double wanted = std::exchange(inequality.step, 0.0F) * mu;
+        if (!(std::abs(wanted) < static_cast<double>(kLargestMultiplier))) continue;
+        const Weight change = std::max(emptied ? -old : static_cast<Weight>(wanted + std::copysign(0.5, wanted)), -old);
+        if (std::abs(change) > kLargestMultiplier || (change > 0 && old + change > kLargestMultiplier)) continue;
+        std::array<RowState*, 5> rows{};
+        for (int k = 0; k < 5; ++k) rows[k] = tiles[k] + inequality.slots[k];
+        if (!move_weight(kFacet[inequality.key & 255U], rows, change)) continue;
+        inequality.multiplier += change;
+        block.multipliers += change;
+    }
+    tidy(block.inequalities, block.sorted);
+    block.sorted = block.inequalities.size();
+    block.active = {};
+}
+
+// Moves each centre to its x, and lists the rows that are off their corners.
+void Bound::recentre(Tile& tile, Progress& progress) const {
+    tile.strays.clear();
+    for (std::size_t slot = 1; slot < tile.rows.size(); ++slot) {
+        RowState& row = tile.rows[slot];
+        Point& point = tile.points[slot];
+        const Shares x = project(point);
+        const float move = (std::abs(x[0] - row.centre[0]) + std::abs(x[1] - row.centre[1]) + std::abs(x[2] - row.centre[2])) / 2;
+        progress.movement += move;
+        progress.moved += move > kNoise ? 1 : 0;
+        row.centre = x;
+        point = row.point(inverse_mu_);
+        progress.value += row.top();
+        const float distance = 1 - project(point)[row.corner];
+        if (distance > kNoise) append(tile.strays, {static_cast<std::uint16_t>(slot), 0, distance});
+    }
+    progress.value -= tile.first_tops;
+    progress.rows += tile.rows.size();
+    progress.strays += tile.strays.size();
+}
+
+Progress Bound::round(const Plan& plan, Pool& pool) {
+    Progress progress;
+    knob_ = plan.knob;
+    double clock = now();
+    const auto lap = [&](int i) { progress.seconds[i] = now() - clock; clock = now(); };
+    separate(plan, progress, pool);
+    size_ += progress.added;
+    lap(0);
+
+    const auto sweep = QUARTETRY_SIMD(sweep);
+    std::atomic<std::size_t> steps = 0;
+    for (int pass = 0; pass < plan.sweeps; ++pass) {
+        for_each_block(pool, [&](std::size_t index, int /*worker*/) {
+            Block& block = blocks_[index];
+            const bool whole = pass % static_cast<int>(knob_[2]) == 0;
+            if (whole) block.active.resize(block.inequalities.size());
+            steps += block.active.size();
+            block.active.resize(sweep(sweep_setup(index), block.inequalities.data(), whole ? nullptr : block.active.data(),
+                                      block.active.size(), block.active.data()));
+        });
+    }
+    progress.steps = steps;
+    lap(1);
+    for_each_block(pool, [&](std::size_t index, int /*worker*/) { commit(index); });
+    lap(2);
+
+    inverse_mu_ = static_cast<float>(std::ldexp(1 / plan.next_mu, -shift_));
+    std::vector<Progress> parts(tiles_.size());
+    pool.run(tiles_.size(), [&](std::size_t index, int /*worker*/) { recentre(tiles_[index], parts[index]); }, is_large());
+    progress.value = first_value_;
+    for (const Progress& part : parts) {
+        progress.value += part.value;
+        progress.movement += part.movement;
+        progress.moved += part.moved;
+        progress.strays += part.strays;
+        progress.rows += part.rows;
+    }
+    for (const Block& block : blocks_) progress.value += block.multipliers;
+    progress.inequalities = inequalities();
+    size_ = progress.rows + progress.inequalities;
+    lap(3);
+    return progress;
+}
+
+}  // namespace quartetry
