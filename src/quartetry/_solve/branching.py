@@ -1,0 +1,101 @@
+"""Branch and bound: where the relaxation stalls, fork on a quartet, and bound its three topologies in turn."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Protocol, cast
+
+from quartetry._solve.problem import Quartet
+from quartetry._solve.relaxation import Relaxation
+
+
+class Goal(Protocol):
+    @property
+    def limit(self) -> int:
+        """A case is closed when no tree in it can score more than this."""
+
+    def tend(self, relaxation: Relaxation) -> None:
+        """Called after each round that leaves the case open."""
+
+    def round(self, relaxation: Relaxation) -> None:
+        """Look for a tree above the limit: then raise the limit, or end the work with an exception."""
+
+
+def tighten(relaxation: Relaxation, goal: Goal) -> bool:
+    """Make rounds until the case is closed (True) or stalls."""
+    while not relaxation.proves(goal.limit):
+        goal.tend(relaxation)
+        limit = goal.limit
+        stalled = relaxation.stalled(limit)
+        if stalled or relaxation.age % 6 == 5:
+            goal.round(relaxation)
+        if goal.limit != limit:
+            continue
+        if stalled:
+            return False
+        relaxation.step(limit)
+    return True
+
+
+@dataclass
+class Fork:
+    quartet: Quartet
+    """Sorted."""
+    waiting: list[int]
+    """The topologies not yet begun, the likeliest last."""
+    saved: Relaxation | None
+    """The state before the fork, if there was room to keep it."""
+
+
+class Watcher(Protocol):
+    """Told of each step through the tree of cases, depth first."""
+
+    def forked(self, relaxation: Relaxation, quartet: Quartet) -> None: ...
+    def entered(self, topology: int) -> None: ...
+    def closed(self, relaxation: Relaxation) -> None: ...
+    def joined(self) -> None: ...
+
+
+def _choose_fork(relaxation: Relaxation, has_room: bool) -> Fork | None:
+    row = relaxation.bound.fork(relaxation.problem.budget.pool)
+    if row is None:
+        return None
+    quartet = sorted(row.quartet)
+    rank = [quartet.index(taxon) for taxon in row.quartet]
+    shares = {(rank[0] ^ rank[t + 1]) - 1: share for t, share in enumerate(row.shares)}
+    waiting = sorted(shares, key=lambda topology: (shares[topology], topology))
+    return Fork(cast("Quartet", tuple(quartet)), waiting, relaxation.copy() if has_room else None)
+
+
+def close(relaxation: Relaxation, goal: Goal, watcher: Watcher | None = None) -> None:
+    """Return only when no tree of the relaxation's case is above the goal's limit. The relaxation is used up.
+
+    Only the path to the present case is held. A case starts from its parent's multipliers while their copies fit in
+    memory, and from the last case's otherwise: any multipliers are valid.
+    """
+    path: list[Fork] = []
+    while True:
+        if tighten(relaxation, goal):
+            if watcher:
+                watcher.closed(relaxation)
+            while path and not path[-1].waiting:
+                relaxation.allow(path.pop().quartet, 0, 1, 2)
+                if watcher:
+                    watcher.joined()
+            if not path:
+                return
+            if (saved := path[-1].saved) is not None:
+                relaxation = saved.copy()
+        else:
+            copies = 2 + sum(fork.saved is not None for fork in path)
+            fork = _choose_fork(relaxation, copies * relaxation.bound.bytes() < min(relaxation.max_bytes, 1 << 30))
+            if fork is None:
+                relaxation.step(goal.limit)
+                continue
+            path.append(fork)
+            if watcher:
+                watcher.forked(relaxation, fork.quartet)
+        topology = path[-1].waiting.pop()
+        relaxation.allow(path[-1].quartet, topology)
+        if watcher:
+            watcher.entered(topology)
