@@ -50,7 +50,9 @@ class _OpenFork:
         upper = max(case.upper for case in cases)
         if upper >= self.own.upper:
             return self.own
-        return _Claim(upper, (Fork(self.quartet), *(step for case in cases for step in case.steps)) if keep_proof else ())
+        return _Claim(
+            upper, (Fork(self.quartet), *(step for case in cases for step in case.steps)) if keep_proof else ()
+        )
 
 
 class Ledger:

@@ -107,20 +107,21 @@ class _Run:
         if may_use_subsets and (taxa <= 20 or subsets.seconds(taxa, budget.threads) < budget.seconds_left()):
             self.by_subsets()
             if self.keep_proof:
-                self.certify_briefly(root.copy())
+                self.certify_briefly(root)
             return
         self.search()
         self.incumbent.shake(_SHAKES)
         branching.close(root.copy() if keep_root else root, self, self.ledger)
 
-    def certify_briefly(self, relaxation: Relaxation) -> None:
+    def certify_briefly(self, root: Relaxation) -> None:
         budget = self.problem.budget
         brief = replace(budget, deadline=min(budget.deadline, time.monotonic() + _CERTIFICATE_SECONDS))
-        relaxation.problem = replace(self.problem, budget=brief)
         try:
-            branching.close(relaxation, self, self.ledger)
+            branching.close(root.copy(replace(self.problem, budget=brief)), self, self.ledger)
         except OutOfTimeError:
-            self.notes.append("the bound did not close soon after the subset programme; method 'bound' tries for longer")
+            self.notes.append(
+                "the bound did not close soon after the subset programme; method 'bound' tries for longer"
+            )
 
     def solution(self, interrupted: bool) -> Solution:
         tree, score = self.incumbent.best
@@ -164,7 +165,7 @@ def optimise(
         elif method == "subsets":
             run.by_subsets()
             if keep_proof and (root := run.relax()):
-                run.certify_briefly(root.copy())
+                run.certify_briefly(root)
         else:
             run.by_bound(method == "auto", keep_root=margins or ties > 0)
     except (OutOfTimeError, KeyboardInterrupt) as stop:
@@ -173,4 +174,32 @@ def optimise(
     solution = run.solution(interrupted)
     if interrupted:
         return solution
-    return replace(solution, tied_splits=tuple(split for split, loss in run.incumbent.losses(1).items() if loss == 0))
+    solution = replace(solution, tied_splits=tuple(s for s, loss in run.incumbent.losses(1).items() if loss == 0))
+    return _explored(solution, run, margins, ties) if solution.optimal and (margins or ties) else solution
+
+
+def _explored(solution: Solution, run: _Run, with_margins: bool, wanted_ties: int) -> Solution:
+    """Adds what is asked about the other trees, as far as time allows."""
+    from quartetry._solve.margins import Margins
+    from quartetry._solve.ties import Ties
+
+    margins = Margins(run.problem, run.incumbent, run.constraint) if with_margins else None
+    ties = Ties(run.problem, run.incumbent, wanted_ties) if wanted_ties else None
+    try:
+        if ties:
+            ties.add(solution.tree)
+        if root := run.relax():
+            if ties:
+                ties.prove(root)
+            if margins:
+                for tree in ties.trees if ties else ():
+                    margins.meet(tree, solution.score)
+                margins.prove(root)
+    except (OutOfTimeError, KeyboardInterrupt) as stop:
+        solution = replace(solution, interrupted=isinstance(stop, KeyboardInterrupt))
+    return replace(
+        solution,
+        margins=margins.limits() if margins else None,
+        ties=tuple(ties.trees)[:wanted_ties] if ties else None,
+        ties_complete=ties is not None and ties.complete,
+    )

@@ -50,7 +50,9 @@ def _numbered(constraint: Tree | None, table: QuartetTable) -> _core.solve.Const
     number = {name: taxon for taxon, name in enumerate(table.taxa)}
     if unknown := [name for name in constraint.taxa if name not in number]:
         more = f" and {len(unknown) - 5} more" if len(unknown) > 5 else ""
-        raise InputError(f"the constraint has names that are not in the input: {', '.join(map(repr, unknown[:5]))}{more}")
+        raise InputError(
+            f"the constraint has names that are not in the input: {', '.join(map(repr, unknown[:5]))}{more}"
+        )
     if not constraint._split_masks():
         return _core.solve.Constraint([], [])
     return _core.solve.Constraint([number[name] for name in constraint.taxa], constraint._canonical()._parents)

@@ -88,7 +88,7 @@ class Relaxation:
     def rounded(self) -> Tree:
         """A tree that agrees with the relaxation's x as far as a search finds."""
         search = self.bound.search(self.problem.constraint, self.tree._parents)
-        for radius in (1, 3):
+        for radius in (1, 3, 8) if self.age >= 24 else (1, 3):
             search.climb(radius, self.problem.budget.pool)
         return self.problem.tree(search.tree())
 
@@ -107,8 +107,10 @@ class Relaxation:
             self.bound.reweigh(cell, -weight)
         self._begin()
 
-    def copy(self) -> Relaxation:
+    def copy(self, problem: Problem | None = None) -> Relaxation:
+        """`problem` is the same one, with another budget."""
         twin = copy.copy(self)
+        twin.problem = problem or self.problem
         twin.bound = self.bound.copy()
         twin._values = list(self._values)
         return twin
@@ -116,7 +118,11 @@ class Relaxation:
     def inequalities(self, budget: Budget) -> tuple[Inequalities, int]:
         """The present multipliers, with the bound that they give. Also after an interrupted round."""
         count = self.bound.inequalities()
-        taxa, facets, multipliers = np.empty((count, 5), np.uint16), np.empty(count, np.uint8), np.empty(count, np.int64)
+        taxa, facets, multipliers = (
+            np.empty((count, 5), np.uint16),
+            np.empty(count, np.uint8),
+            np.empty(count, np.int64),
+        )
         self.bound.write(taxa, facets, multipliers, budget.pool)
         if not (used := multipliers > 0).all():
             taxa, facets, multipliers = taxa[used], facets[used], multipliers[used]

@@ -1,0 +1,49 @@
+"""Small sets of cells that stand for a split or for a whole tree. A cell (a, b, c, d) is the topology ab|cd."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import pairwise
+
+from quartetry._solve.problem import Quartet
+from quartetry._tree import Tree
+
+
+def missed(tree: Tree, cells: Iterable[Quartet]) -> list[Quartet]:
+    """The cells that the tree does not display."""
+    splits = tree._split_masks()
+
+    def displayed(a: int, b: int, c: int, d: int) -> bool:
+        left, right = 1 << a | 1 << b, 1 << c | 1 << d
+        return any(split & (left | right) in (left, right) for split in splits)
+
+    return [cell for cell in cells if not displayed(*cell)]
+
+
+def split_cells(tree: Tree, split: int) -> list[Quartet]:
+    """A tree has the split exactly when it displays all of these: neighbours on one side against those on the other.
+
+    Neighbours are taken in this tree's leaf order, so that a tree which differs by a short move misses few cells.
+    """
+    children, order, todo = tree._children(), [], [len(tree._parents) - 1]
+    while todo:
+        node = todo.pop()
+        todo += children[node]
+        if not children[node]:
+            order.append(node)
+    inside = [taxon for taxon in order if split >> taxon & 1]
+    start = order.index(inside[0])
+    outside = order[start + len(inside) :] + order[:start]
+    return [(*left, *right) for left in pairwise(inside) for right in pairwise(outside)]
+
+
+def defining_cells(tree: Tree) -> list[Quartet]:
+    """One cell a branch, all with taxon 0, which no other tree displays together (Steel 1992). The tree is canonical."""
+    children = tree._children()
+    lowest = [(clade & -clade).bit_length() - 1 for clade in tree._clades()]
+    cells = []
+    for node in range(len(tree.taxa), len(tree._parents) - 1):
+        sibling = next(other for other in children[tree._parents[node]] if other not in (node, 0))
+        left, right = children[node]
+        cells.append((lowest[left], lowest[right], lowest[sibling], 0))
+    return cells

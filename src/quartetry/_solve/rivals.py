@@ -1,0 +1,78 @@
+"""Proving that every tree which misses one of some cells loses at least so much against the optimum.
+
+Make a group of the cells lighter by that much, and prove that no tree then beats one that displays them all. That asks
+more than is needed of a tree that misses several, so a group that fails is dealt into two. For one cell it is exact.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from quartetry._solve import branching
+from quartetry._solve.cells import missed
+from quartetry._solve.problem import Quartet
+from quartetry._solve.relaxation import Relaxation
+from quartetry._tree import Tree
+
+
+class Claim(Protocol):
+    @property
+    def loss(self) -> int:
+        """The least that such a tree is claimed to lose. It may fall as trees are met, and never rises."""
+
+    def meet(self, tree: Tree, score: int) -> bool:
+        """Take note of a tree that rounding found. False if the claim is not about it."""
+
+    def check(self) -> None:
+        """Raise if the work should stop."""
+
+
+class _RivalError(Exception):
+    def __init__(self, cells: list[Quartet]) -> None:
+        self.cells = cells
+
+
+@dataclass(frozen=True)
+class _Lightened:
+    claim: Claim
+    group: list[Quartet]
+    weight: int
+    limit: int
+
+    def tend(self, relaxation: Relaxation) -> None:
+        self.claim.check()
+        if self.claim.loss < self.weight:
+            raise _RivalError([])
+
+    def round(self, relaxation: Relaxation) -> None:
+        tree = relaxation.rounded()
+        if tree == relaxation.tree:
+            return
+        score, cells = relaxation.problem.score(tree), missed(tree, self.group)
+        if self.claim.meet(tree, score) and score - self.weight * (len(self.group) - len(cells)) > self.limit:
+            raise _RivalError(cells)
+
+
+def prove_loss(case: Relaxation, cells: list[Quartet], optimum: int, claim: Claim) -> None:
+    """Return when the claim, with its loss as it then stands, holds for all trees of the case."""
+    groups = [cells]
+    while groups and (weight := claim.loss) > 0:
+        group = groups.pop()
+        relaxation = case.copy()
+        relaxation.lighten(group, weight)
+        goal = _Lightened(claim, group, weight, optimum - weight * len(group))
+        first: list[Quartet] = []
+        try:
+            if len(group) == 1:
+                branching.close(relaxation, goal)
+                continue
+            if branching.tighten(relaxation, goal):
+                continue
+        except _RivalError as rival:
+            first = rival.cells
+        if claim.loss < weight:
+            groups.append(group)
+        else:
+            dealt = list(dict.fromkeys(first + group))
+            groups += [half for half in (dealt[1::2], dealt[::2]) if half]

@@ -1,0 +1,97 @@
+"""All optimal trees, up to a number."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from quartetry._solve import branching
+from quartetry._solve.cells import defining_cells, missed
+from quartetry._solve.problem import Problem, Quartet
+from quartetry._solve.relaxation import Relaxation
+from quartetry._solve.rivals import prove_loss
+from quartetry._solve.search import Incumbent
+from quartetry._tree import Tree
+
+
+class _NewTreeError(Exception):
+    pass
+
+
+class Ties:
+    """`trees` are optimal, at any moment. One more than is wanted shows that the list is not complete."""
+
+    def __init__(self, problem: Problem, incumbent: Incumbent, wanted: int) -> None:
+        self.problem = problem
+        self.optimum = incumbent.score
+        self.trees = {incumbent.tree: None}
+        self.complete = False
+        self._incumbent = incumbent
+        self._wanted = wanted
+
+    @property
+    def full(self) -> bool:
+        return len(self.trees) > self._wanted
+
+    def add(self, tree: Tree) -> None:
+        """Add an optimal tree, and those that interchanges reach from it at no loss."""
+        self.trees[tree] = None
+        reached = [tree]
+        for each in reached:
+            if self.full:
+                return
+            self.problem.budget.report(f"ties: {len(self.trees)} optimal trees so far")
+            fresh = [other for other in self._incumbent.tied_neighbours(each) if other not in self.trees]
+            self.trees |= dict.fromkeys(fresh)
+            reached += fresh
+
+    def prove(self, root: Relaxation) -> None:
+        """Fork until no case holds two known trees, then prove that it holds no other optimal tree."""
+        cases: list[list[Quartet]] = [[]]
+        while cases and not self.full:
+            cells = cases.pop()
+            inside = [tree for tree in self.trees if not missed(tree, cells)]
+            if len(inside) > 1:
+                a, b, c, d = missed(inside[1], defining_cells(inside[0]))[0]
+                cases += [[*cells, cell] for cell in ((a, d, b, c), (a, c, b, d), (a, b, c, d))]
+                continue
+            case, goal = root.copy(), _Case(self, cells)
+            for cell in cells:
+                case.allow(cell, 0)
+            try:
+                if inside:
+                    case.retarget(inside[0])
+                    prove_loss(case, defining_cells(inside[0]), self.optimum, goal)
+                else:
+                    branching.close(case, goal)
+            except _NewTreeError:
+                cases.append(cells)
+        self.complete = not self.full
+
+
+@dataclass(frozen=True)
+class _Case:
+    """The trees that display some cells. As a goal or as a claim: all of them that are not yet known lose 1 at least."""
+
+    ties: Ties
+    cells: list[Quartet]
+    loss: int = 1
+
+    @property
+    def limit(self) -> int:
+        return self.ties.optimum - 1
+
+    def meet(self, tree: Tree, score: int) -> bool:
+        if score == self.ties.optimum and tree not in self.ties.trees:
+            self.ties.add(tree)
+            raise _NewTreeError
+        return not missed(tree, self.cells)
+
+    def check(self) -> None:
+        self.ties.problem.budget.check()
+
+    def tend(self, relaxation: Relaxation) -> None:
+        self.check()
+
+    def round(self, relaxation: Relaxation) -> None:
+        tree = relaxation.rounded()
+        self.meet(tree, relaxation.problem.score(tree))
