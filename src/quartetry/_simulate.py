@@ -77,7 +77,7 @@ def _random_tree(n: int, rng: np.random.Generator) -> Tree:
 
 
 def _blocks(tree: Tree, altered: int, rng: np.random.Generator) -> Iterator[Cells]:
-    """For each taxon d, the quartets a<b<c<d. Every set of `altered` quartets is equally likely to be the changed one."""
+    """For each taxon d, the quartets a<b<c<d. The changed ones are a uniform sample of all quartets."""
     n = len(tree.taxa)
     inside = np.array([[clade >> taxon & 1 for taxon in range(n)] for clade in tree._clades()], np.int16)
     depths = inside.T @ inside  # Of each pair's last common ancestor.

@@ -6,15 +6,8 @@ import os
 from collections.abc import Collection, Sequence
 
 from quartetry._errors import InputError
+from quartetry._evidence.remarks import listing
 from quartetry._tree import Tree
-
-_NAMES_SHOWN = 8
-
-
-def some(names: Sequence[str]) -> str:
-    """The first few names, and how many others there are."""
-    more = len(names) - _NAMES_SHOWN
-    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")
 
 
 def place(source: object, what: str) -> str:
@@ -29,9 +22,7 @@ def check_known(names: Collection[str], taxa: Sequence[str], where: str) -> None
 
         close = get_close_matches(unknown[0], taxa, 1)
         hint = f" (did you mean {close[0]}?)" if close else ""
-        raise InputError(
-            f"{where} names taxa that the input lacks: {some([name or repr('') for name in unknown])}{hint}"
-        )
+        raise InputError(f"{where} names taxa that the input lacks: {listing(unknown)}{hint}")
 
 
 def outgroup_names(outgroup: str | Sequence[str] | None, taxa: Sequence[str]) -> tuple[str, ...] | None:
@@ -61,13 +52,13 @@ def fitted(tree: Tree, taxa: Sequence[str], where: str) -> tuple[Tree, tuple[str
     """A tree over exactly the table's taxa, in their order, and a warning if others had to be pruned."""
     extra = sorted(set(tree.taxa) - set(taxa))
     if missing := sorted(set(taxa) - set(tree.taxa)):
-        instead = f"; it has, and the input lacks: {some(extra)}" if extra else ""
+        instead = f"; it has, and the input lacks: {listing(extra)}" if extra else ""
         raise InputError(
-            f"{where} lacks taxa of the input: {some(missing)}{instead}. Only a tree with all the taxa can be scored;"
+            f"{where} lacks taxa of the input: {listing(missing)}{instead}. A tree needs all taxa to be scored;"
             " to complete a partial tree in the best way, give it to solve as --constraint"
         )
     if not extra:
         return tree._renumbered(taxa), ()
     kept = (1 << len(taxa)) - 1
     splits = (split & kept for split in tree._renumbered([*taxa, *extra])._split_masks())
-    return Tree._from_splits(taxa, splits), (f"taxa that the input lacks were pruned before scoring: {some(extra)}",)
+    return Tree._from_splits(taxa, splits), (f"taxa that the input lacks were pruned before scoring: {listing(extra)}",)

@@ -88,14 +88,14 @@ class Run:
             tied_branches=in_order(map(tree._side, tied)),
             ties=solution.ties,
             ties_complete=None if self._options.ties is None else solution.ties_complete,
-            replicates=bootstrap and bootstrap.solved,
-            replicates_proved=bootstrap and bootstrap.proved,
+            replicates=bootstrap.solved if bootstrap else None,
+            replicates_proved=bootstrap.proved if bootstrap else None,
             interrupted=self._interrupted,
             warnings=(*result.warnings, *self._warnings(solution, len(tied))),
             notes=(*result.notes, *solution.notes),
             _upper_bound=solution.upper_bound,
             _certificate_bound=self._certificate_bound,
-            _unconstrained=free and (free.score, free.upper_bound),
+            _unconstrained=(free.score, free.upper_bound) if free else None,
             _options=self._options.given(),
         )
 

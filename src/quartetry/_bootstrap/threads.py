@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, field
@@ -21,16 +22,15 @@ class _Cancellable(Budget):
 
     @cached_property
     def pool(self) -> Pool:
-        return Pool(self.threads, partial(_check, self.cancelled, Budget(1, self.deadline, self.max_memory)))
+        return Pool(self.threads, partial(_check, self.cancelled, self.deadline))
 
     def check(self) -> None:
-        _check(self.cancelled, super())
+        _check(self.cancelled, self.deadline)
 
 
-def _check(cancelled: Event, budget: Budget) -> None:
-    if cancelled.is_set():
+def _check(cancelled: Event, deadline: float) -> None:
+    if cancelled.is_set() or time.monotonic() >= deadline:
         raise OutOfTimeError
-    budget.check()
 
 
 def run_on_threads(

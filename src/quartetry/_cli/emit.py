@@ -9,7 +9,7 @@ import click
 
 from quartetry._cli.summary import summary
 from quartetry._destinations import check_destinations
-from quartetry._output import write_text
+from quartetry._output import Destination, write_text
 from quartetry._result import Result, json_text
 from quartetry._table import QuartetTable
 
@@ -25,7 +25,7 @@ def check_outputs(
     output: str | None,
     json_path: str | None,
     inputs: Iterable[object] = (),
-    others: Mapping[str, str | None] | None = None,
+    others: Mapping[str, Destination | None] | None = None,
 ) -> None:
     """Call before the work, with what `emit` will get, the input paths, and other outputs by their options' names."""
     check_destinations({"--output": usual_output(output, json_path), "--json": json_path, **(others or {})}, inputs)

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
-from quartetry._api.names import some
 from quartetry._bootstrap import count_loci
+from quartetry._evidence.remarks import listing
 from quartetry._parts import Listed
 from quartetry._result import Result, Side
 from quartetry._table import QuartetTable
@@ -61,7 +61,7 @@ def _columns(rows: Sequence[Sequence[str]]) -> Iterator[str]:
 
 def _branch_rows(rows: Sequence[tuple[str, Side]]) -> Iterator[str]:
     """Branches, each as a figure and the taxa that it sets apart."""
-    yield from _columns([(figure, f"({some(side)})") for figure, side in rows[:_ROWS_SHOWN]])
+    yield from _columns([(figure, f"({listing(side, most=6)})") for figure, side in rows[:_ROWS_SHOWN]])
     if len(rows) > _ROWS_SHOWN:
         yield f"  and {len(rows) - _ROWS_SHOWN} more, which --json gives"
 

@@ -1,0 +1,83 @@
+from dataclasses import replace
+
+import quartetry
+from quartetry._cli.summary import score_summary, summary
+
+GENES = "((a,b),(c,d),(e,f));" * 5 + "((a,b),(c,e),(d,f));" * 2
+
+
+def said(table, **options):
+    return summary(quartetry.solve(table, **options), table)
+
+
+def test_a_proved_result():
+    assert said(quartetry.simulate(taxa=10, altered=10).table).splitlines() == [
+        "10 taxa, 210 quartets",
+        "  score             189 of 210",
+        "  normalised score  0.900000",
+        "  quartet errors    21",
+        "proved optimal: no tree scores more",
+    ]
+
+
+def test_an_open_result_gives_the_gap_and_never_says_optimal():
+    text = said(quartetry.simulate(taxa=10, altered=10).table, no_proof=True)
+    assert "no tree scores more than 210" in text
+    assert "the gap is 21 (10%)" in text
+    assert "optimal" not in text
+
+
+def test_a_list_without_errors_is_compatible():
+    assert "compatible" in said(quartetry.simulate(taxa=8).table)
+
+
+def test_rounded_weights_are_stated():
+    text = said(quartetry.QuartetTable.from_quartets(["a,b|c,d:1", "a,c|b,d:0.123456"]))
+    assert "quartet errors    0.1235" in text
+    assert "rounded to multiples of 0.0001" in text
+
+
+def test_margins_come_weakest_first_with_their_limits():
+    table = quartetry.read(GENES)
+    result = quartetry.solve(table)
+    figures = [{"margin": 30}, {"margin_bounds": (2, 100)}, {"margin": 4}]
+    branches = tuple(replace(branch, **figure) for branch, figure in zip(result.branches, figures, strict=True))
+    rows = summary(replace(result, branches=branches), table).split("(2 of 3 exact)\n")[1].splitlines()
+    assert [row.split("(")[0].strip() for row in rows] == ["4", "30", "2 to 100"]
+
+
+def test_ties_come_with_their_consensus_and_a_warning():
+    table = quartetry.read("((a,b),c,d,e);")
+    text = said(table, ties=5)
+    assert "3 optimal trees, and these are all" in text
+    assert "strict consensus:\n  (a,b,(c,d,e));" in text
+    assert "warning: 1 branch is arbitrary" in text
+    assert "there may be more" in said(table, ties=2)
+
+
+def test_a_constrained_optimum_is_not_called_the_optimum():
+    table = quartetry.read(GENES)
+    result = quartetry.solve(table, constraint="((a,c),(b,d));")
+    free = quartetry.solve(table).score
+    text = summary(result, table)
+    assert "no tree that displays the constraint scores more" in text
+    assert f"costs {free - result.score}: without it, the optimum is {free}" in text
+
+
+def test_a_weak_certificate_is_called_so(tmp_path):
+    table = quartetry.read(GENES)
+    result = quartetry.solve(table, certificate=tmp_path / "proof")
+    assert "the certificate proves optimality" in summary(result, table)
+    assert "no certificate of optimality" in summary(replace(result, _certificate_bound=result.score + 1), table)
+
+
+def test_a_name_cannot_steer_the_terminal():
+    table = quartetry.read("((a,b),c,d,'e\x1b[2J');")
+    assert "e?[2J" in said(table, ties=5)
+
+
+def test_an_audit_of_an_open_solve_claims_no_optimum():
+    table, source = quartetry.simulate(taxa=24, altered=50)
+    text = score_summary(quartetry.assess(table, source, audit=True, time_limit=0), table)
+    assert "tree 1 is between" in text
+    assert "optimal" not in text
