@@ -158,13 +158,7 @@ class Run:
         lacks_proof = options.certificate is not None and first.proof is None
         if not (lacks_proof or options.margins or options.ties):
             return first
-        second = self._call(timed, method, details=True, start=first.tree)
-        tighter = min(first, second, key=lambda solution: solution.upper_bound)
-        proof = second.proof if tighter.proof is None else tighter.proof
-        notes = tuple(dict.fromkeys(first.notes + second.notes))
-        return self._keep(
-            replace(second, upper_bound=tighter.upper_bound, method=tighter.method, proof=proof, notes=notes)
-        )
+        return self._keep(_merged(first, self._call(timed, method, details=True, start=first.tree)))
 
     def _keep(self, solution: Solution) -> Solution:
         self._solution = solution
@@ -207,6 +201,22 @@ class Run:
             yield f"the run was interrupted before it had written all of: {', '.join(self._views.paths())}"
         if self._bootstrap is not None:
             yield from self._bootstrap.warnings
+
+
+def _merged(first: Solution, second: Solution) -> Solution:
+    """The second solution started from the first's tree, but may have had no time to match its bound or its proof."""
+    tighter = min(first, second, key=lambda solution: solution.upper_bound)
+    if tighter.upper_bound < second.score:
+        raise AssertionError("one method's bound is below the score of another's tree")
+    proved = min(first, second, key=lambda solution: (solution.proof is None, solution.proof_bound or 0))
+    return replace(
+        second,
+        upper_bound=tighter.upper_bound,
+        method=tighter.method,
+        proof=proved.proof,
+        proof_bound=proved.proof_bound,
+        notes=tuple(dict.fromkeys(first.notes + second.notes)),
+    )
 
 
 def _raise_if_interrupted(solution: Solution) -> None:
