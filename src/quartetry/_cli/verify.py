@@ -35,7 +35,7 @@ def command(certificate: Path, output: str, json_path: str | None, threads: int 
     for path in filter(None, (output, json_path)):
         check_writable(path)
     try:
-        verdict = verify(load(reading, threads), certificate)
+        verdict = verify(load(reading, threads), certificate, threads=threads)
     except CertificateError as error:
         click.echo(f"rejected: {error}", err=True)
         sys.exit(1)

@@ -12,6 +12,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from quartetry._budget import usable_cores
 from quartetry._errors import InputError
 from quartetry._proof import facets
 from quartetry._proof.certificate import (
@@ -58,7 +59,7 @@ class Verdict:
         return {key: value.newick() if isinstance(value, Tree) else value for key, value in fields.items()}
 
 
-def verify(table: QuartetTable, certificate: str | os.PathLike[str]) -> Verdict:
+def verify(table: QuartetTable, certificate: str | os.PathLike[str], *, threads: int | None = None) -> Verdict:
     """Check a certificate against a table, with no search, in exact integers.
 
     Raises `CertificateError`, with the reason, unless it proves its claim. A certificate may claim no more than a
@@ -70,7 +71,7 @@ def verify(table: QuartetTable, certificate: str | os.PathLike[str]) -> Verdict:
         raise InputError(f"{certificate}: cannot read the certificate: {error.strerror}") from error
     try:
         claim = read_claim(data)
-        _check(table, claim, data)
+        _check(table, claim, data, threads or usable_cores())
     except CertificateError as error:
         raise CertificateError(f"{certificate}: {error}") from None
     return Verdict(
@@ -86,13 +87,13 @@ def _named(tree: Topology, taxa: tuple[str, ...]) -> Tree:
     return Tree(tuple(taxa[leaf] for leaf in tree.leaves), tuple(tree.parents))
 
 
-def _check(table: QuartetTable, claim: Claim, data: bytes) -> None:
+def _check(table: QuartetTable, claim: Claim, data: bytes, threads: int) -> None:
     n, shown = len(table.taxa), table._in_user_units
     require(tuple(claim.taxa) == table.taxa, f"{_OTHER_DATA}: the taxa differ")
     require(claim.decimals == table._decimals, f"{_OTHER_DATA}: the unit of weight differs")
     numbers = binomials(n)
     touched, largest_sum = _survey(read_records(data, n), numbers)
-    kept = _read_table(table, claim, touched)
+    kept = _read_table(table, claim, touched, threads)
     bounds = _case_bounds(read_records(data, n), numbers, kept, largest_sum)
     for case, bound in enumerate(bounds, start=1):
         if bound > claim.bound:
@@ -173,7 +174,7 @@ class _Kept:
     """The most that a tree can earn in all the other rows."""
 
 
-def _read_table(table: QuartetTable, claim: Claim, touched: Integers) -> _Kept:
+def _read_table(table: QuartetTable, claim: Claim, touched: Integers, threads: int) -> _Kept:
     """Counts the table once, a span at a time, and checks the digest and the claim's tree on the way."""
     n = len(table.taxa)
     digest, tree, constraint = (
@@ -183,7 +184,7 @@ def _read_table(table: QuartetTable, claim: Claim, touched: Integers) -> _Kept:
     )
     weights, settled = np.empty((len(touched), 3), np.int64), np.empty(len(touched), np.int8)
     score = most = 0
-    for (c, d, start, stop), rows in recount(table):
+    for (c, d, start, stop), rows in recount(table, threads):
         digest.add(rows)
         shown, required = tree.topologies(c, d), constraint.topologies(c, d)
         require(np.all((required == _FREE) | (required == shown)), "its tree does not display its constraint")

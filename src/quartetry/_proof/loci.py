@@ -1,6 +1,6 @@
 """Which quartets the genes and sites show, as seen from one individual d.
 
-Individuals are numbered in the order of their taxa. The loci lie along an array's last axis, in multiples of 64.
+Individuals are numbered in the order of their taxa. The loci lie along an array's last axis.
 """
 
 from __future__ import annotations
@@ -27,14 +27,16 @@ class Loci(Protocol):
     def seen_from(self, d: int) -> Weigh: ...
 
 
-def meeting_depths(parents: NDArray[Any], leaves: Integers) -> NDArray[np.float32]:
-    """For each two of these leaves, how many nodes are on both their paths to the root, the root aside."""
-    on_path = np.zeros((len(leaves), len(parents)), np.float32)  # Exact for whole numbers up to 2 ** 24.
+def meeting_depths(parents: NDArray[Any], leaves: Integers, costs: Integers | None = None) -> NDArray[Any]:
+    """For each two of these leaves, the branches on both their paths to the root: how many, or their summed cost."""
+    # Floats let a matrix product do the work. They hold whole numbers exactly up to 2 ** 24, or 2 ** 53.
+    on_path = np.zeros((len(leaves), len(parents)), np.float32 if costs is None else np.float64)
     nodes, each = leaves, np.arange(len(leaves))
     while (nodes >= 0).any():
         on_path[each, nodes] = 1
         nodes = parents[nodes]  # Past the root comes -1, which is the root again.
-    return on_path[:, :-1] @ on_path[:, :-1].T
+    on_path = on_path[:, :-1]
+    return (on_path if costs is None else on_path * costs[:-1]) @ on_path.T
 
 
 def _number_individuals(groups: list[NDArray[np.int32]], n: int) -> tuple[list[int], list[Integers]]:
@@ -49,12 +51,22 @@ def _number_individuals(groups: list[NDArray[np.int32]], n: int) -> tuple[list[i
     return starts.tolist(), numbers
 
 
+def separate_genes(genes: Genes, n: int) -> tuple[list[int], list[tuple[slice, Integers, Integers]]]:
+    """`Loci.starts`, and each gene's nodes, which of them are leaves, and the individuals that these are."""
+    nodes = [slice(genes.starts[gene], genes.starts[gene + 1]) for gene in range(len(genes))]
+    leaves = [np.flatnonzero(genes.tips[own] >= 0) for own in nodes]
+    taxa = [genes.tip_taxa[genes.tips[own][tips]] for own, tips in zip(nodes, leaves, strict=True)]
+    starts, individuals = _number_individuals(taxa, n)
+    return starts, list(zip(nodes, leaves, individuals, strict=True))
+
+
 def _packed(flags: NDArray[np.bool_]) -> NDArray[np.uint64]:
-    return np.packbits(flags.ravel()).view(np.uint64).reshape(*flags.shape[:-1], flags.shape[-1] // 64)
+    return np.packbits(flags, bitorder="little").view(np.uint64).reshape(*flags.shape[:-1], flags.shape[-1] // 64)
 
 
 def _ones(bits: NDArray[np.uint64]) -> Integers:
-    return np.einsum("...i->...", np.bitwise_count(bits), dtype=np.int64)  # type: ignore[no-any-return]
+    ones: Integers = np.bitwise_count(bits).sum(axis=-1, dtype=np.int64)
+    return ones
 
 
 class SiteLoci:
@@ -79,16 +91,13 @@ class GeneLoci:
     """A gene shows xy|zd when the paths from d to x and to y part later than those to x and to z."""
 
     def __init__(self, genes: Genes, n: int) -> None:
-        nodes = [slice(genes.starts[gene], genes.starts[gene + 1]) for gene in range(len(genes))]
-        leaves = [np.flatnonzero(genes.tips[own] >= 0) for own in nodes]
-        taxa = [genes.tip_taxa[genes.tips[own][tips]] for own, tips in zip(nodes, leaves, strict=True)]
-        self.starts, individuals = _number_individuals(taxa, n)
+        self.starts, each = separate_genes(genes, n)
         size, count = self.starts[-1], len(genes) + 64 - len(genes) % 64
         # No path has more branches than the gene has tips, and the type's largest value is kept free.
         depths = np.zeros((count, size, size), np.min_scalar_type(size + 1))
         self._present = np.zeros((size, count), bool)
-        for gene, own in enumerate(individuals):
-            depths[gene][np.ix_(own, own)] = meeting_depths(genes.parents[nodes[gene]], leaves[gene])
+        for gene, (nodes, leaves, own) in enumerate(each):
+            depths[gene, own[:, None], own] = meeting_depths(genes.parents[nodes], leaves)
             self._present[own, gene] = True
         self._depths, self.width = np.ascontiguousarray(depths.transpose(1, 2, 0)), count * depths.itemsize
 

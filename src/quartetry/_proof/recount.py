@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cache
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache, partial
 from math import comb
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from quartetry._errors import InputError
 from quartetry._parts import MAX_TOTAL, Listed, Part, Sites
 from quartetry._proof.certificate import Integers, binomials
 from quartetry._proof.loci import GeneLoci, Loci, SiteLoci, Weigh
+from quartetry._proof.weighted import WeightedLoci
 from quartetry._table import QuartetTable
 
 _CHUNK = 2**19
@@ -51,30 +53,38 @@ def exact_sum(numbers: NDArray[Any]) -> int:
     return (int((numbers >> 32).sum()) << 32) + int((numbers & 0xFFFFFFFF).sum())
 
 
-def recount(table: QuartetTable) -> Iterator[tuple[Span, Integers]]:
+def recount(table: QuartetTable, threads: int) -> Iterator[tuple[Span, Integers]]:
     """Each span with its rows. All their weight is below `MAX_TOTAL`, so no sum of weights overflows."""
     n, total = len(table.taxa), 0
-    counters = [_counter(part, n, 10**table._decimals) for part in table._parts]
+    counters = [_part_rows(part, n, table._decimals, threads) for part in table._parts]
     for span in spans(n):
         rows = np.zeros((span.stop - span.start, 3), np.int64)
-        for counter, scale in counters:
-            counts = next(counter)
-            total += exact_sum(counts) * scale
+        for counter in counters:
+            added = next(counter)
+            total += exact_sum(added)
             _check_total(total)
-            rows += counts * min(scale, MAX_TOTAL)
+            rows += added
         yield span, rows
 
 
-def _check_total(total: int) -> None:
+def _check_total(total: float) -> None:
     if total >= MAX_TOTAL:
         raise InputError("the weights of the input add up to 2^62 units or more: choose a larger --unit")
 
 
-def _counter(part: Part, n: int, one: int) -> tuple[Iterator[Integers], int]:
-    """The part's rows for each span, and what 1 in them is worth."""
+def _part_rows(part: Part, n: int, decimals: int, threads: int) -> Iterator[Integers]:
     if isinstance(part, Listed):
-        return _listed(part, n), 1
-    return _counted(SiteLoci(part, n) if isinstance(part, Sites) else GeneLoci(part, n), n), one
+        yield from _listed(part, n)
+    elif isinstance(part, Sites) or part.weighting == "none":
+        for counts in _counted(SiteLoci(part, n) if isinstance(part, Sites) else GeneLoci(part, n), n, threads):
+            _check_total(int(counts.max()) * 10**decimals)
+            yield counts * min(10**decimals, MAX_TOTAL)
+    else:
+        loci = WeightedLoci(part, n)
+        for fixed in _counted(loci, n, threads):
+            weights = loci.rounded(fixed, decimals)
+            _check_total(weights.max())
+            yield weights.astype(np.int64)
 
 
 def _listed(part: Listed, n: int) -> Iterator[Integers]:
@@ -92,18 +102,16 @@ def _listed(part: Listed, n: int) -> Iterator[Integers]:
         yield rows.reshape(-1, 3)
 
 
-def _counted(loci: Loci, n: int) -> Iterator[Integers]:
+def _counted(loci: Loci, n: int, threads: int) -> Iterator[Integers]:
     """A row adds up every choice of one individual from each of its four taxa."""
     for d in range(3, n):
-        *others, last = range(loci.starts[d], loci.starts[d + 1])
-        earlier: list[Integers | int] = [0] * d
-        for individual in others:
-            weigh = loci.seen_from(individual)
-            for c in range(2, d):
-                earlier[c] += _span_rows(loci, weigh, c)
-        weigh = loci.seen_from(last)
-        for c in range(2, d):
-            yield earlier[c] + _span_rows(loci, weigh, c)
+        sums = [np.zeros((comb(c, 2), 3), np.int64) for c in range(2, d)]
+        with ThreadPoolExecutor(threads) as pool:
+            for individual in range(loci.starts[d], loci.starts[d + 1]):
+                each_span = pool.map(partial(_span_rows, loci, loci.seen_from(individual)), range(2, d))
+                for rows, added in zip(sums, each_span, strict=True):
+                    rows += added
+        yield from sums
 
 
 def _span_rows(loci: Loci, weigh: Weigh, c: int) -> Integers:
