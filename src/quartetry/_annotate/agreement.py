@@ -13,7 +13,7 @@ from quartetry._annotate.groups import NO_GROUP, group_numbers, halvings, juncti
 from quartetry._annotate.votes import batches, gene_votes
 from quartetry._budget import Budget
 from quartetry._core import annotate as kernels
-from quartetry._parts import Genes
+from quartetry._parts import Genes, Sites
 from quartetry._table import QuartetTable
 from quartetry._tree import Tree
 
@@ -41,6 +41,7 @@ def agreement(table: QuartetTable, tree: Tree, budget: Budget) -> Agreement:
     for genes in (part for part in table._parts if isinstance(part, Genes)):
         for batch in batches(genes, len(tree.taxa), budget):
             sums = _weigh_genes(genes, batch, groups, uses, budget) * 10**table._decimals
+            sums[..., 1] = sums.min(axis=2)  # Weighted, rounding could lift the displayed weight over the total.
             by_taxon += np.rint(sums).sum(axis=0, dtype=np.int64)
             by_gene.append(np.rint(sums.sum(axis=1) / 4).astype(np.int64))
     if not all(isinstance(part, Genes) for part in table._parts):
@@ -49,6 +50,11 @@ def agreement(table: QuartetTable, tree: Tree, budget: Budget) -> Agreement:
             weights = table._source(budget).weigh(quadripartitions, budget.pool)
             by_taxon[taxa] += _total_and_displayed(weights) * counted
     return Agreement(by_taxon, np.concatenate(by_gene))
+
+
+def has_individuals(part: Genes | Sites) -> bool:
+    """Whether some taxon has several tips."""
+    return len(set(part.tip_taxa.tolist())) < len(part.tip_taxa)
 
 
 def _tripartitions(tree: Tree) -> Iterator[tuple[int, int, int, int]]:
@@ -72,7 +78,7 @@ def _weigh_genes(
 ) -> NDArray[np.float64]:
     """Genes by taxa: the total and the displayed weight."""
     sums = np.zeros((batch.stop - batch.start, groups.shape[1], 2))
-    if len(np.unique(genes.tip_taxa)) == len(genes.tip_taxa):
+    if not has_individuals(genes):
         kernels.weigh_tripartitions(genes, batch.start, groups, uses, sums, budget.pool)
         return sums
     # That kernel would pair two individuals of one species, so each species must be a group of its own.

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from quartetry._report.fonts import families_for, text_width
-from quartetry._report.layout import COLOURS, INK, MEANINGS, Results, caption, lay_out, left_out, shown
+from quartetry._report.layout import COLOURS, INK, MEANINGS, Results, caption, left_out, shown
 from quartetry._report.panel import panel_for
 from quartetry._report.words import printable, weight
 from quartetry._result import Result
@@ -50,7 +50,7 @@ def save_figure(stream: BinaryIO, kind: str, results: Results) -> None:
 
 def draw_figure(results: Results) -> Figure:
     titled = shown(results)
-    panels = [panel_for(lay_out(result)) for result in titled.values()]
+    panels = [panel_for(result) for result in titled.values()]
     title_height = _TITLE if len(panels) > 1 else 0
     columns = min(len(panels), 2 if len(panels) == 4 else 3)
     cell_width = max(panel.width for panel in panels) + _MARGIN

@@ -40,15 +40,11 @@ class Node:
         branch = self.branch
         return () if branch is None else tuple(q for q in (branch.q1, branch.q2, branch.q3) if q is not None)
 
-    def posterior_label(self) -> str:
-        """Empty where it would only say 1.00."""
-        value = self.branch.posterior if self.branch else None
-        return "" if value is None or value >= 0.995 else f"{value:.2f}"
 
-    def bootstrap_label(self) -> str:
-        """Empty where it would only say 100%."""
-        value = self.branch.bootstrap if self.branch else None
-        return "" if value is None or value >= 0.995 else f"{value:.0%}"
+def numbers(branch: Branch | None) -> list[str]:
+    """The posterior and the bootstrap frequency as drawn: empty where unknown, or where they round to full support."""
+    values = ((branch.posterior, ".2f"), (branch.bootstrap, ".0%")) if branch else ()
+    return ["" if value is None or value >= 0.995 else format(value, style) for value, style in values]
 
 
 def shown(results: Results) -> dict[str, Result]:
@@ -68,18 +64,20 @@ def left_out(results: Results) -> str:
     return f"Only the {MOST_TREES} best of the {len(results):,} scored trees are drawn."
 
 
-def lay_out(result: Result) -> list[Node]:
-    """A ladderised cladogram. The nodes come in the tree's order, so the root is last."""
+def lay_out(result: Result, *, numbered_levels: int = 1) -> list[Node]:
+    """A ladderised cladogram, in the tree's order of nodes. A branch with a number spans `numbered_levels` at least."""
     tree = result.tree
     clades, children = tree._clades(), tree._children()
     for siblings in children:
         siblings.sort(key=lambda node: (clades[node].bit_count(), clades[node] & -clades[node]))
     rows = _leaf_rows(children)
+    by_clade = _branches_by_clade(result)
+    branches = [by_clade.get(clade) for clade in clades]
+    least = [numbered_levels if any(numbers(branch)) else 1 for branch in branches]
     heights = [0] * len(clades)
     for node in range(len(tree.taxa), len(clades)):
-        heights[node] = 1 + max(heights[child] for child in children[node])
+        heights[node] = max(heights[child] + least[child] for child in children[node])
         rows[node] = (rows[children[node][0]] + rows[children[node][-1]]) / 2
-    branches = _branches_by_clade(result)
     doubtful = {*result.tied_branches, *(result._audit.only_in_tree if result._audit else ())}
     return [
         Node(
@@ -88,10 +86,10 @@ def lay_out(result: Result) -> list[Node]:
             parent_level=heights[-1] - heights[parent],
             span=(rows[below[0]], rows[below[-1]]) if below else (rows[node], rows[node]),
             name=None if below else tree.taxa[node],
-            branch=(branch := branches.get(clades[node])),
+            branch=branch,
             doubtful=branch is not None and branch.side in doubtful,
         )
-        for node, (parent, below) in enumerate(zip(tree._parents, children, strict=True))
+        for node, (parent, below, branch) in enumerate(zip(tree._parents, children, branches, strict=True))
     ]
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from xml.etree.ElementTree import Element
 
 from quartetry import __version__
+from quartetry._annotate.agreement import has_individuals
 from quartetry._parts import Genes, Sites
 from quartetry._report.markup import tag
 from quartetry._report.words import counted, weight
@@ -58,8 +59,7 @@ def _input(table: QuartetTable) -> Iterator[str]:
     if len(genes) + len(sites) < len(table._parts):
         sources.append("a list of quartets")
     yield f"Quartets of {len(table.taxa):,} taxa were taken from {' and '.join(sources)}."
-    with_tips: list[Genes | Sites] = [*genes, *sites]
-    if any(len(set(part.tip_taxa.tolist())) < len(part.tip_taxa) for part in with_tips):
+    if any(map(has_individuals, genes)) or any(map(has_individuals, sites)):
         yield "Individuals were mapped to species, and every choice of one from each of four species was counted."
     if genes and genes[0].weighting != "none":
         yield f"Gene-tree quartets had {genes[0].weighting} weights (Zhang and Mirarab 2022)."

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 from quartetry._annotate.branch import Branch
 from quartetry._annotate.groups import group_numbers
-from quartetry._report.layout import MEANINGS, Node, caption, lay_out
+from quartetry._report.layout import MEANINGS, Node, caption, lay_out, numbers
 from quartetry._report.markup import tag
 from quartetry._report.page_tables import COLUMNS, Record, branch_key, branch_records
 from quartetry._report.words import some
@@ -77,7 +77,7 @@ def _node(node: Node, step: int) -> Element:
     fork = tag("path", d=f"M0 {first:g}V{last:g}")
     if node.branch is None:
         return tag("g", tag("path", d=stem), fork, transform=place)
-    labels = ((node.posterior_label(), -7), (node.bootstrap_label(), 8))
+    labels = zip(numbers(node.branch), (-7, 8), strict=True)
     return tag(
         "g",
         tag("path", d=stem, class_="target"),
@@ -105,7 +105,7 @@ def _pie(shares: tuple[float, ...]) -> Iterator[Element]:
 
 
 def _card(branch: Branch, record: Record, taxa: tuple[str, ...]) -> Element:
-    numbers = (
+    figures = (
         tag("div", tag("dt", COLUMNS[key].title), tag("dd", COLUMNS[key].style(value)))
         for key, value in record.items()
         if isinstance(value, int | float) and key not in ("q1", "q2", "q3")
@@ -127,7 +127,7 @@ def _card(branch: Branch, record: Record, taxa: tuple[str, ...]) -> Element:
     elif branch.q1 is not None:
         pooled = f"q1 is {branch.q1:.3f}. Beside a polytomy, all alternatives are pooled: q2 = q3 = {branch.q2:.3f}."
         card.append(tag("p", pooled))
-    card.append(tag("dl", *numbers))
+    card.append(tag("dl", *figures))
     return card
 
 

@@ -12,8 +12,9 @@ from matplotlib.patches import Circle, Patch, Wedge
 from matplotlib.transforms import Affine2D, Transform
 
 from quartetry._report.fonts import text_width
-from quartetry._report.layout import COLOURS, DOUBT, INK, Node
+from quartetry._report.layout import COLOURS, DOUBT, INK, Node, lay_out, numbers
 from quartetry._report.words import printable
+from quartetry._result import Result
 
 Point = tuple[float, float]
 
@@ -22,8 +23,8 @@ _GAP = 3
 """Between a line or a pie, and its text."""
 
 
-def panel_for(nodes: list[Node]) -> Panel:
-    return _Rows(nodes) if sum(node.name is not None for node in nodes) <= _MOST_ROWS else _Round(nodes)
+def panel_for(result: Result) -> Panel:
+    return _Rows(result) if len(result.taxa) <= _MOST_ROWS else _Round(result)
 
 
 class Panel(ABC):
@@ -45,7 +46,7 @@ class Panel(ABC):
         for row, name in self._names.items():
             self._write(axes, place, name, self._levels, row, ahead=_GAP)
         for node in self._nodes:
-            for label, aside in ((node.posterior_label(), -1), (node.bootstrap_label(), 1)):
+            for label, aside in zip(numbers(node.branch), (-1, 1), strict=False):
                 if label:
                     self._write(axes, place, label, node.level, node.row, ahead=-self._pie - 1, aside=aside)
 
@@ -110,10 +111,10 @@ class Panel(ABC):
 
 
 class _Rows(Panel):
-    def __init__(self, nodes: list[Node]) -> None:
-        taxa = sum(node.name is not None for node in nodes)
+    def __init__(self, result: Result) -> None:
+        taxa = len(result.taxa)
         self._row = min(max(620 / taxa, 10), 20)
-        super().__init__(nodes, font=min(0.7 * self._row, 9), pie=min(0.48 * self._row, 7.5))
+        super().__init__(lay_out(result), font=min(0.7 * self._row, 9), pie=min(0.48 * self._row, 7.5))
         room_for_a_number = 2 * self._pie + 2 * self._font
         self._step = min(max(380 / self._levels, room_for_a_number), 50)
         self.width = self._levels * self._step + self._name_room
@@ -128,11 +129,11 @@ class _Rows(Panel):
 
 class _Round(Panel):
     _ROW = 8.0
-    _LEAST_STEP = 9.5
+    _LEAST_STEP = 10.0
     _HUB = 12.0
 
-    def __init__(self, nodes: list[Node]) -> None:
-        super().__init__(nodes, font=6, pie=3.8)
+    def __init__(self, result: Result) -> None:
+        super().__init__(lay_out(result, numbered_levels=2), font=6, pie=3.8)
         self._rows = len(self._names) + 2  # The gap shows where the ladder starts.
         self._radius = max(self._rows * self._ROW / math.tau, self._HUB + self._levels * self._LEAST_STEP)
         self.width = self.height = 2 * (self._radius + self._name_room)
