@@ -52,4 +52,5 @@ def test_every_key_of_format_version_1_keeps_its_value():
     for key in stored.keys() - {"quartetry_version", "warnings", "notes", "branches", "tree", "ties"}:
         assert today[key] == stored[key], key
     for now, then in zip(today["branches"], stored["branches"], strict=True):
+        assert now["side"] == then.pop("side")
         assert {key: now[key] for key in then} == pytest.approx(then)

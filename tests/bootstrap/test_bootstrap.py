@@ -79,4 +79,4 @@ def test_input_without_loci_is_refused_before_the_work(tmp_path, inputs, message
     for number, text in enumerate(inputs):
         (tmp_path / str(number)).write_text(text)
     with pytest.raises(quartetry.InputError, match=message):
-        quartetry.solve(quartetry.read(tmp_path), bootstrap=5, progress=pytest.fail)
+        quartetry.solve(quartetry.read(*tmp_path.iterdir()), bootstrap=5, progress=pytest.fail)

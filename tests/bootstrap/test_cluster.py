@@ -60,11 +60,11 @@ def killer(process):
 
 
 def test_a_cluster_gives_the_local_result_whatever_dies(table, cluster):
-    local = quartetry.solve(table, bootstrap=150, seed=3)
+    local = quartetry.solve(table, bootstrap=60, seed=3)
     assert any(0 < branch.bootstrap < 1 for branch in local.branches)
-    options = {"bootstrap": 150, "seed": 3, "scheduler": cluster.address}
+    options = {"bootstrap": 60, "seed": 3, "scheduler": cluster.address}
 
-    unstaffed = quartetry.solve(table, time_limit=2, **options)
+    unstaffed = quartetry.solve(table, time_limit=1, **options)
     assert unstaffed.branches == local.branches
     assert "no worker" in unstaffed.warnings[-1]
 

@@ -151,7 +151,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_writes_the_best_tree(run, tmp_path
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # The tests may be a background job.
     ) as process:
         shown = b""
-        while b"gap" not in shown:
+        while b"proving" not in shown:
             shown += os.read(screen, 4096)
         process.send_signal(signal.SIGINT)
         process.send_signal(signal.SIGINT)

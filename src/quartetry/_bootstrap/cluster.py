@@ -39,30 +39,36 @@ def connect(address: str) -> Iterator[Any]:
 
 
 def run_on_cluster(
-    client: Any, plan: Plan, numbers: Sequence[int], budget: Budget, record: Callable[[int, Outcome], None]
+    client: Any, plan: Plan, numbers: Sequence[int], budget: Budget, record: Callable[[Outcome], None]
 ) -> None:
-    """Closing the client cancels what is left."""
-    from distributed import wait
-
+    """Records the outcomes in order. Closing the client cancels what is left."""
     with warnings.catch_warnings():
         # As a task, unlike scattered data, the plan stays with the scheduler and outlives the worker that holds it.
         warnings.filterwarnings("ignore", "Sending large graph")
         shared = client.submit(_unpack, __version__, pickle.dumps(plan), pure=False)
         futures = client.map(_solve, numbers, plan=shared, pure=False)
-    pending = set(futures)
-    last_seen = time.monotonic()
-    while pending:
-        with suppress(TimeoutError):
-            done, pending = wait(pending, timeout=_POLL_SECONDS, return_when="FIRST_COMPLETED")
-            for future in done:
-                record(*future.result())
-            last_seen = time.monotonic()
-        if time.monotonic() - last_seen < _POLL_SECONDS or client.nthreads():
-            last_seen = time.monotonic()
-        elif time.monotonic() - last_seen > plan.settings.time_limit:
+    for future in futures:
+        record(_outcome(future, client, plan.settings.time_limit, budget))
+
+
+def _outcome(future: Any, client: Any, patience: float, budget: Budget) -> Outcome:
+    """Waits for as long as the cluster has a worker, and `patience` seconds more."""
+    last_worker = time.monotonic()
+    while not _has_ended(future):
+        if client.nthreads():
+            last_worker = time.monotonic()
+        elif time.monotonic() - last_worker > patience:
             raise TimeoutError("it had no worker for as long as the time limit")
         else:
             budget.report("bootstrap: waiting for a Dask worker")
+    outcome: Outcome = future.result()
+    return outcome
+
+
+def _has_ended(future: Any) -> bool:
+    with suppress(TimeoutError):
+        future.exception(timeout=_POLL_SECONDS)
+    return bool(future.done())
 
 
 def _unpack(version: str, packed: bytes) -> Plan:
@@ -72,6 +78,6 @@ def _unpack(version: str, packed: bytes) -> Plan:
     return plan
 
 
-def _solve(number: int, plan: Plan) -> tuple[int, Outcome]:
+def _solve(number: int, plan: Plan) -> Outcome:
     cap = plan.settings.max_memory
-    return number, plan.solve(number, Budget(threads=1) if cap is None else Budget(threads=1, max_memory=cap))
+    return plan.solve(number, Budget(threads=1) if cap is None else Budget(threads=1, max_memory=cap))

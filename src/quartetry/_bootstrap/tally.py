@@ -28,7 +28,8 @@ class Bootstrap:
         self._settings = settings
         self._budget = budget
         self._client: object = None
-        self._outcomes: dict[int, Outcome] = {}
+        self._outcomes: list[Outcome] = []
+        """In order, so that a bootstrap that is cut short is not biased towards the easy replicates."""
 
     @property
     def solved(self) -> int:
@@ -36,10 +37,10 @@ class Bootstrap:
 
     @property
     def proved(self) -> int:
-        return sum(outcome.proved for outcome in self._outcomes.values())
+        return sum(outcome.proved for outcome in self._outcomes)
 
     def frequency(self, split: int) -> float:
-        return sum(split in outcome.splits for outcome in self._outcomes.values()) / self.solved
+        return sum(split in outcome.splits for outcome in self._outcomes) / self.solved
 
     @contextmanager
     def on_cluster(self, address: str) -> Iterator[None]:
@@ -58,16 +59,16 @@ class Bootstrap:
                 self.warnings.append(f"{len(self._left())} replicates ran here, as the Dask cluster failed: {cause}")
         run_on_threads(plan, self._left(), self._workers(), self._budget.max_memory, self._record)
 
-    def _left(self) -> list[int]:
-        return [number for number in range(self._replicates) if number not in self._outcomes]
+    def _left(self) -> range:
+        return range(self.solved, self._replicates)
 
     def _workers(self) -> int:
         """As many replicates at once as there are threads, and room for."""
         each = _TABLES_PER_REPLICATE * self._table._source(self._budget).bytes
         return max(1, min(self._budget.threads, (self._budget.max_memory - used_memory()) // max(1, each)))
 
-    def _record(self, number: int, outcome: Outcome) -> None:
-        self._outcomes[number] = outcome
+    def _record(self, outcome: Outcome) -> None:
+        self._outcomes.append(outcome)
         self._report()
 
     def _report(self) -> None:

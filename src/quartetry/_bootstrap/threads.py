@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from threading import Event
@@ -34,17 +34,17 @@ def _check(cancelled: Event, deadline: float) -> None:
 
 
 def run_on_threads(
-    plan: Plan, numbers: Sequence[int], workers: int, max_memory: int, record: Callable[[int, Outcome], None]
+    plan: Plan, numbers: Sequence[int], workers: int, max_memory: int, record: Callable[[Outcome], None]
 ) -> None:
     cancelled = Event()
 
-    def solve(number: int) -> tuple[int, Outcome]:
-        return number, plan.solve(number, _Cancellable(threads=1, max_memory=max_memory, cancelled=cancelled))
+    def solve(number: int) -> Outcome:
+        return plan.solve(number, _Cancellable(threads=1, max_memory=max_memory, cancelled=cancelled))
 
     executor = ThreadPoolExecutor(workers)
     try:
-        for future in as_completed([executor.submit(solve, number) for number in numbers]):
-            record(*future.result())
+        for outcome in executor.map(solve, numbers):
+            record(outcome)
     finally:
         cancelled.set()
         executor.shutdown(cancel_futures=True)
