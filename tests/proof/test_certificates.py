@@ -1,0 +1,392 @@
+import gzip
+import hashlib
+import json
+import struct
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from itertools import combinations
+from math import comb
+
+import numpy as np
+import oracle
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from quartetry import CertificateError, InputError, verify
+from quartetry._budget import Budget
+from quartetry._proof import facets, write
+from quartetry._proof.certificate import Block, End, Split, Topology, read_claim, read_records
+from quartetry._solution import Fork, Inequalities, Solution
+from quartetry._solve.optimise import optimise
+
+seeds = st.integers(0, 2**32).map(np.random.default_rng)
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    return tmp_path_factory.mktemp("certificates") / "proof.qcert"
+
+
+@cache
+def row_numbers(n):
+    return {quartet: row for row, quartet in enumerate(oracle.quartets(n))}
+
+
+def cell(n, a, b, c, d):
+    four = sorted((a, b, c, d))
+    partner = {a: b, b: a, c: d, d: c}[four[0]]
+    return row_numbers(n)[tuple(four)], four.index(partner) - 1
+
+
+def slow_bound(n, weights, steps, settled):
+    """The bound of the next case of `steps`, by the words of docs/certificates.md, in Python's integers."""
+    step = next(steps)
+    if isinstance(step, Fork):
+        row = row_numbers(n)[step.quartet]
+        return max([slow_bound(n, weights, steps, settled | {row: topology}) for topology in range(3)])
+    adjusted = weights.astype(object) << step.shift
+    for five, facet, m in zip(step.taxa.tolist(), step.facets.tolist(), step.multipliers.tolist(), strict=True):
+        for k, e in enumerate(five):
+            p, q, r, s = (taxon for taxon in five if taxon != e)
+            a, b, c, d = [(p, q, r, s), (p, r, q, s), (p, s, q, r)][facet // 3**k % 3]
+            for four in (a, b, c, e), (a, b, d, e), (a, e, c, d), (b, e, c, d):
+                adjusted[cell(n, *four)] += m
+            adjusted[cell(n, a, b, c, d)] -= m
+            adjusted[cell(n, a, b, c, d)[0]] -= m
+    most = sum(row[settled[i]] if i in settled else max(row) for i, row in enumerate(adjusted))
+    return (most + sum(step.multipliers.tolist())) >> step.shift
+
+
+def random_proof(n, free_rows, depth, bits, rng):
+    if depth and free_rows and rng.random() < 0.6:
+        row = rng.choice(sorted(free_rows))
+        cases = (random_proof(n, free_rows - {row}, depth - 1, bits, rng) for _ in range(3))
+        return (Fork(oracle.quartets(n)[row]), *(step for case in cases for step in case))
+    count = rng.integers(0, 12) * (n > 4)
+    fives = np.array([np.sort(rng.permutation(n)[:5]) for _ in range(count)], np.uint16).reshape(-1, 5)
+    multipliers = rng.integers(1, 2**bits, count)
+    return (
+        Inequalities(fives, rng.integers(0, 243, count, np.uint8), multipliers, int(rng.choice([0, 1, 20, 40, 62]))),
+    )
+
+
+def best_of(weights, n, required):
+    """The best tree that agrees with the required topologies, and its score."""
+    allowed = ((oracle.all_topologies(n) == required) | (required < 0)).all(axis=1)
+    scores = np.where(allowed, oracle.all_scores(weights, n), -1)
+    return oracle.all_trees(n)[scores.argmax()], int(scores.max())
+
+
+def test_the_inequalities_are_distinct_facets_of_the_15_trees():
+    trees, g = facets.five_taxon_trees().reshape(15, 15), facets.coefficients().reshape(243, 15)
+    every_tree = np.eye(3, dtype=int)[oracle.all_topologies(5)[:, ::-1]].reshape(15, 15)
+    assert sorted(trees.tolist()) == sorted(every_tree.tolist())
+    tight = g @ trees.T == -1
+    assert len(np.unique(tight, axis=0)) == 243
+    assert {np.linalg.matrix_rank(trees[on]) for on in tight} == {np.linalg.matrix_rank(trees) - 1}
+
+
+@pytest.mark.parametrize("kind", ["weighted", "sparse", "huge"])
+@given(n=st.integers(4, 7), constrained=st.booleans(), bits=st.sampled_from([2, 24, 58, 61, 63]), rng=seeds)
+def test_any_multipliers_prove_exactly_the_bound_of_the_definition(path, kind, n, constrained, bits, rng):
+    weights = oracle.random_weights(kind, n, rng)
+    constraint, required = oracle.random_constraint(n, rng) if constrained else (None, np.full(len(weights), -1))
+    proof = random_proof(n, set(np.flatnonzero(required < 0)), 2, bits, rng)
+    bound = slow_bound(n, weights, iter(proof), {row: t for row, t in enumerate(required) if t >= 0})
+    table, (tree, score) = oracle.table_of(weights, n), best_of(weights, n, required)
+    solution = Solution(tree, score, score, "subsets", proof=proof, proof_bound=bound)
+    assert write.write_certificate(path, table, solution, constraint, Budget(deadline=0)) == bound >= score
+    verdict = verify(table, path)
+    assert (verdict.tree, verdict.score, verdict.upper_bound) == (tree, score, bound)
+    assert verdict.status == ("optimal" if bound == score else "open")
+    assert (verdict.constraint and verdict.constraint.splits()) == (constraint and constraint.splits())
+    write.write_certificate(path, table, replace(solution, proof_bound=bound - 1), constraint, Budget())
+    with pytest.raises(CertificateError):
+        verify(table, path)
+
+
+@pytest.mark.parametrize("kind", oracle.KINDS)
+@pytest.mark.parametrize("constrained", [False, True])
+def test_the_solvers_proofs_are_accepted(path, kind, constrained):
+    rng = np.random.default_rng(1)
+    for n in range(4, 11):
+        table = oracle.table_of(oracle.random_weights(kind, n, rng), n)
+        constraint = oracle.random_constraint(n, rng)[0] if constrained else None
+        solution = optimise(table, Budget(threads=1), method="bound", constraint=constraint, keep_proof=True)
+        assert write.write_certificate(path, table, solution, constraint, Budget()) == solution.score
+        verdict = verify(table, path)
+        assert (verdict.status, verdict.score) == ("optimal", solution.score)
+
+
+def test_without_a_proof_the_bound_is_the_trivial_one(path, monkeypatch):
+    rng = np.random.default_rng(0)
+    weights, (constraint, required) = oracle.random_weights("weighted", 7, rng), oracle.random_constraint(7, rng)
+    table, (tree, score) = oracle.table_of(weights, 7), best_of(weights, 7, required)
+
+    def proved():
+        bound = write.write_certificate(path, table, Solution(tree, score, score, "subsets"), constraint, Budget())
+        verdict = verify(table, path)
+        assert (verdict.status, verdict.upper_bound) == ("open", bound)
+        return bound
+
+    assert proved() == sum(row[t] if t >= 0 else max(row) for row, t in zip(weights, required, strict=True))
+    monkeypatch.setattr(write, "_MAX_ROWS_WITHOUT_PROOF", 10)
+    assert proved() == weights.sum()
+    assert read_claim(path.read_bytes()).digest is None
+
+
+def test_a_case_may_span_many_blocks(path, monkeypatch):
+    rng = np.random.default_rng(0)
+    weights = oracle.random_weights("weighted", 7, rng)
+    fives = rng.permutation(np.array(list(combinations(range(7), 5)) * 3, np.uint16))
+    proof = (Inequalities(fives, rng.integers(0, 243, 63, np.uint8), rng.integers(1, 99, 63), 2),)
+    table, (tree, score) = oracle.table_of(weights, 7), best_of(weights, 7, np.full(35, -1))
+    bound = slow_bound(7, weights, iter(proof), {})
+    monkeypatch.setattr(write, "BLOCK", 10)
+    write.write_certificate(
+        path, table, Solution(tree, score, bound, "bound", proof=proof, proof_bound=bound), None, Budget()
+    )
+    claim, records = decoded(path, 7)
+    assert len(records) == 8
+    assert verify(table, path).upper_bound == bound
+    write.write_records(path, replace(claim, bound=bound - 1), records)
+    with pytest.raises(CertificateError, match=f"leaves room for {bound}"):
+        verify(table, path)
+
+
+def decoded(path, n):
+    return read_claim(path.read_bytes()), list(read_records(path.read_bytes(), n))
+
+
+class Honest:
+    """A constrained, branched proof of optimality on 7 taxa."""
+
+    def __init__(self, path):
+        rng = np.random.default_rng(5)
+        self.path, self.weights = path, oracle.random_weights("weighted", 7, rng)
+        self.table, constraint = oracle.table_of(self.weights, 7), oracle.random_constraint(7, rng)[0]
+        solution = optimise(self.table, Budget(threads=1), method="bound", constraint=constraint, keep_proof=True)
+        write.write_certificate(path, self.table, solution, constraint, Budget())
+        self.claim, records = decoded(path, 7)
+        used = {record.row for record in records if isinstance(record, Split)}
+        self.required = topologies_of(verify(self.table, path).constraint, 7)
+        self.records = [Split(min(set(np.flatnonzero(self.required < 0).tolist()) - used)), *records * 3]
+        assert self.verify().status == "optimal"
+        self.data = path.read_bytes()
+
+    def verify(self, records=None, **changes):
+        write.write_records(self.path, replace(self.claim, **changes), self.records if records is None else records)
+        return verify(self.table, self.path)
+
+    def with_block(self, **first_values):
+        records = list(self.records)
+        i = next(i for i, record in enumerate(records) if isinstance(record, Block))
+        records[i] = records[i]._replace(
+            **{
+                k: np.array([v, *getattr(records[i], k)[1:]], getattr(records[i], k).dtype)
+                for k, v in first_values.items()
+            }
+        )
+        return records
+
+    def accepts_nothing_false(self):
+        """Whether the file is accepted. If so, its claim is compared with the list of all trees."""
+        with suppress(CertificateError):
+            verdict = verify(self.table, self.path)
+            tree, required = verdict.tree._renumbered(self.table.taxa), topologies_of(verdict.constraint, 7)
+            assert ((oracle.topologies(tree) == required) | (required < 0)).all()
+            assert verdict.score == oracle.score(self.weights, tree)
+            assert verdict.upper_bound >= best_of(self.weights, 7, required)[1]
+            return True
+        return False
+
+
+def topologies_of(constraint, n):
+    required = np.full(comb(n, 4), -1)
+    for side in constraint.splits() if constraint else ():
+        sides = [[oracle.names(n).index(name) for name in names] for names in (side, set(constraint.taxa) - side)]
+        for left in combinations(sides[0], 2):
+            for right in combinations(sides[1], 2):
+                row, required[row] = cell(n, *left, *right)
+    return required
+
+
+@pytest.fixture(scope="module")
+def honest(path):
+    return Honest(path)
+
+
+def topology(tree):
+    return Topology(list(range(len(tree.taxa))), list(tree._parents))
+
+
+def test_other_data_is_rejected(honest):
+    honest.verify()
+    lighter = honest.weights.copy()
+    lighter[-1, lighter[-1].argmin()] += 1
+    renamed = replace(honest.table, taxa=(*honest.table.taxa[:-1], "z"))
+    others = oracle.table_of(lighter, 7), renamed, replace(honest.table, _decimals=1), oracle.table_of([[1, 0, 0]], 4)
+    for table in others:
+        with pytest.raises(CertificateError, match="other data"):
+            verify(table, honest.path)
+
+
+def test_a_worse_tree_is_rejected_whatever_score_is_claimed(honest):
+    tree, _ = best_of(100 - honest.weights, 7, honest.required)
+    score = oracle.score(honest.weights, tree)
+    with pytest.raises(CertificateError, match=f"scores {score}, not {honest.claim.score}"):
+        honest.verify(tree=topology(tree))
+    with pytest.raises(CertificateError, match=f"leaves room for {honest.claim.score}"):
+        honest.verify(tree=topology(tree), score=score, bound=score)
+
+
+def test_the_constraint_is_part_of_the_claim(honest):
+    tree, score = best_of(honest.weights, 7, np.full(35, -1))
+    with pytest.raises(CertificateError, match="does not display its constraint"):
+        honest.verify(tree=topology(tree), score=score, bound=score)
+    with pytest.raises(CertificateError, match="leaves room"):
+        honest.verify(constraint=None)
+
+
+@pytest.mark.parametrize(
+    ("reason", "damage"),
+    [
+        ("a case is missing", lambda h: h.records[: -(len(h.records) // 3)]),
+        ("a case is missing", lambda h: []),
+        ("after its last case", lambda h: h.records[1:]),
+        ("already settled", lambda h: h.records[:1] + h.records),
+        ("already settled", lambda h: [Split(int(h.required.argmax())), *h.records[1:]]),
+        ("not in the table", lambda h: [Split(35), *h.records[1:]]),
+        ("shift", lambda h: [*h.records[:-1], End(63)]),
+        ("negative", lambda h: h.with_block(multipliers=-1)),
+        ("overflow", lambda h: h.with_block(multipliers=2**63 - 1)),
+        ("243 facets", lambda h: h.with_block(facets=243)),
+        ("not in the table", lambda h: h.with_block(sets=21)),
+        ("not in the table", lambda h: h.with_block(sets=-1)),
+    ],
+)
+def test_a_faulty_proof_is_rejected_with_its_reason(honest, reason, damage):
+    with pytest.raises(CertificateError, match=reason):
+        honest.verify(damage(honest))
+
+
+def test_multipliers_that_add_up_to_nothing_in_64_bits_are_rejected(honest):
+    wrapping = Block(np.zeros(4, np.int64), np.zeros(4, np.uint8), np.full(4, 2**62))
+    with pytest.raises(CertificateError, match="overflow"):
+        honest.verify([honest.records[0], wrapping, *honest.records[1:]])
+
+
+@pytest.mark.parametrize(
+    ("reason", "leaves", "parents"),
+    [
+        ("lacks some", [0, 1, 2, 3, 4, 5], [6] * 6 + [-1]),
+        ("twice", [0, 1, 2, 3, 4, 5, 5], [7] * 7 + [-1]),
+        ("unknown", [0, 1, 2, 3, 4, 5, -1], [7] * 7 + [-1]),
+        ("not a tree", range(7), [7, 7, 7, 8, 8, 9, 9, 8, 7, -1]),
+        ("not a tree", range(7), [7, 7, 7, 8, 8, 8, 8, -1, -1]),
+        ("not a tree", range(7), [1, 7, 7, 7, 7, 7, 7, -1]),
+        ("whole numbers", range(7), [7.0] * 7 + [-1]),
+    ],
+)
+def test_what_is_no_tree_on_these_taxa_is_rejected(honest, reason, leaves, parents):
+    with pytest.raises(CertificateError, match=reason):
+        honest.verify(tree=Topology(list(leaves), parents))
+
+
+@pytest.mark.parametrize(
+    ("reason", "data"),
+    [
+        ("not a quartetry certificate", b""),
+        ("not a quartetry certificate", gzip.compress(b"((a,b),(c,d));\n")),
+        ("format 2.*upgrade", gzip.compress(b"quartetry certificate 2\n")),
+        ("claim cannot be read", gzip.compress(b"quartetry certificate 1\n" + b"[" * 100_000)),
+    ],
+    ids=["empty", "trees", "newer", "nested"],
+)
+def test_other_files_are_rejected(honest, reason, data):
+    honest.path.write_bytes(data)
+    with pytest.raises(CertificateError, match=reason):
+        verify(honest.table, honest.path)
+
+
+def test_a_missing_file_is_bad_input(honest, tmp_path):
+    with pytest.raises(InputError, match="cannot read the certificate"):
+        verify(honest.table, tmp_path / "absent")
+
+
+def damaged(data, rng):
+    start = rng.integers(len(data))
+    stop = start + rng.choice([1, 1, 1, 9, len(data)])
+    return data[:start] + [b"", rng.bytes(1), b"7", data[start:stop] * 2][rng.integers(4)] + data[stop:]
+
+
+@pytest.mark.parametrize("packed", [True, False])
+def test_damaged_bytes_never_prove_what_is_false(honest, packed):
+    rng, text, accepted = np.random.default_rng(0), gzip.decompress(honest.data), 0
+    for _ in range(400):
+        honest.path.write_bytes(damaged(honest.data, rng) if packed else gzip.compress(damaged(text, rng), 1))
+        accepted += honest.accepts_nothing_false()
+    assert accepted < 100
+
+
+def test_a_claim_with_fields_of_any_type_never_proves_what_is_false(honest):
+    heading, line, proof = gzip.decompress(honest.data).split(b"\n", 2)
+    fields = json.loads(line)
+    strange = [None, True, -1, 0, 1.5, float("nan"), 10**400, "", "a", [], [[]], {}, {"leaves": [], "parents": [-1]}]
+    for key in fields:
+        for value in [*strange, *({"leaves": v, "parents": v} for v in strange)]:
+            honest.path.write_bytes(
+                gzip.compress(b"\n".join([heading, json.dumps(fields | {key: value}).encode(), proof]))
+            )
+            assert honest.accepts_nothing_false() == (
+                key == "digest" and value is None or json.dumps(value) == json.dumps(fields[key])
+            )
+
+
+def test_no_change_to_the_proof_makes_the_second_best_tree_optimal(honest):
+    rng = np.random.default_rng(0)
+    allowed = ((oracle.all_topologies(7) == honest.required) | (honest.required < 0)).all(axis=1)
+    scores = oracle.all_scores(honest.weights, 7)
+    second = np.where(allowed & (scores < honest.claim.score), scores, -1).argmax()
+    lie = {"tree": topology(oracle.all_trees(7)[second]), "score": int(scores[second]), "bound": int(scores[second])}
+    for _ in range(300):
+        records = list(honest.records)
+        for i in sorted(rng.choice(len(records), 3, replace=False), reverse=True):
+            records[i : i + 1] = changed(records[i], rng)
+        with pytest.raises(CertificateError):
+            honest.verify(records, **lie)
+
+
+def changed(record, rng):
+    if rng.random() < 0.3:
+        return [record] * rng.integers(3)
+    if not isinstance(record, Block):
+        return [type(record)(int(rng.integers(36)))]
+    sets, facet, m = record
+    choices = [(sets, facet, m << rng.integers(63)), (sets, facet, m >> 1), (sets, facet, -m), (sets[::-1], facet, m)]
+    return [Block(*choices[rng.integers(4)])]
+
+
+def test_the_bytes_are_as_documented(path):
+    weights = np.arange(15).reshape(5, 3)
+    table, tree = oracle.table_of(weights, 5), oracle.all_trees(5)[0]
+    case = Inequalities(np.array([range(5)] * 2, np.uint16), np.array([7, 8], np.uint8), np.array([1, 0x0302]), 20)
+    solution = Solution(tree, 30, 40, "bound", proof=(Fork((0, 1, 2, 4)), case, case, case), proof_bound=40)
+    write.write_certificate(path, table, solution, None, Budget())
+    heading, line, proof = gzip.decompress(path.read_bytes()).split(b"\n", 2)
+    names = b"".join(struct.pack("<q4s", 4, name.encode()) for name in table.taxa)
+    digest = hashlib.sha256(struct.pack("<2q", 5, 0) + names + struct.pack("<15q", *range(15))).hexdigest()
+    assert heading == b"quartetry certificate 1"
+    assert json.loads(line) == {
+        "taxa": list(table.taxa),
+        "decimals": 0,
+        "digest": digest,
+        "tree": {"leaves": [0, 1, 2, 3, 4], "parents": list(tree._parents)},
+        "constraint": None,
+        "score": 30,
+        "bound": 40,
+    }
+    block = struct.pack("<cq", b"I", 2) + bytes(16) + bytes([7, 8]) + bytes([1, 2, 0, 3]) + bytes(12)
+    assert proof == struct.pack("<cq", b"S", 1) + 3 * (block + struct.pack("<cq", b"E", 20))
