@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -23,12 +24,9 @@ class _LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
             return None
-        command: click.Command = import_module(f"quartetry._cli.{cmd_name}").command
-        return command
+        return _load(cmd_name)
 
     def invoke(self, ctx: click.Context) -> object:
-        # No command multiplies matrices, and the threads that NumPy would start for that spin on our cores.
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         with one_interrupt():
             try:
                 return super().invoke(ctx)
@@ -42,6 +40,20 @@ class _LazyGroup(click.Group):
                 _exit(141, None)
             except OSError as error:
                 _exit(2, f"error: {error}")
+
+
+def _load(name: str) -> click.Command:
+    """Imports are most of a small run's time, and these two measures cut it."""
+    # No command needs BLAS, whose threads would be started by NumPy's import and then spin on our cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # What imports make lives to the end, so the collector need not search it: not now, not later, and not at exit.
+    gc.disable()
+    try:
+        command: click.Command = import_module(f"quartetry._cli.{name}").command
+    finally:
+        gc.freeze()
+        gc.enable()
+    return command
 
 
 def _exit(status: int, message: str | None) -> NoReturn:
