@@ -61,6 +61,10 @@ def test_a_constraint_s_cost_is_a_true_range_without_proofs():
     assert low < high
 
 
+def test_a_constraint_that_says_nothing_is_flagged(table):
+    assert any("rules out no tree" in warning for warning in quartetry.solve(table, constraint="((a,c),b);").warnings)
+
+
 def test_an_arbitrary_branch_is_flagged_without_being_asked():
     result = quartetry.solve(quartetry.read("((a,b),(c,d),e); ((a,b),(c,e),d);"))
     assert len(result.tied_branches) == 1

@@ -188,9 +188,8 @@ class Run:
 
     def _warnings(self, solution: Solution, tied: int) -> Iterator[str]:
         options = self._options
-        if tied:
-            branches = "1 branch is" if tied == 1 else f"{tied} branches are"
-            yield f"{branches} arbitrary: another resolution scores the same, so this one is no finding"
+        if self._constraint is not None and not self._constraint._split_masks():
+            yield "the constraint rules out no tree: a clade needs two taxa outside it, as in ((a,b),c,d);"
         if options.margins and solution.margins is None:
             yield "no margins were computed: the run ended before the proof that they need"
         if options.ties and solution.ties is None:
@@ -198,9 +197,12 @@ class Run:
         if options.certificate is not None and self._certificate_bound is None:
             yield "no certificate was written"
         if self._interrupted and self._views.paths():
-            yield f"the run was interrupted before it had written all of: {', '.join(self._views.paths())}"
+            yield f"interrupted before these were all written: {', '.join(self._views.paths())}"
         if self._bootstrap is not None:
             yield from self._bootstrap.warnings
+        if tied:
+            branches = "1 branch is" if tied == 1 else f"{tied} branches are"
+            yield f"{branches} arbitrary, and no finding: another resolution ties with this tree"
 
 
 def _merged(first: Solution, second: Solution) -> Solution:

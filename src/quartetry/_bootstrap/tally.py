@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import resource
+import sys
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
@@ -14,9 +16,6 @@ from quartetry._budget import Budget
 from quartetry._memory import used_memory
 from quartetry._table import QuartetTable
 from quartetry._tree import Tree
-
-_TABLES_PER_REPLICATE = 3
-"""A replicate's table and its proof's working set, in multiples of the main table's size."""
 
 
 class Bootstrap:
@@ -63,9 +62,9 @@ class Bootstrap:
         return range(self.solved, self._replicates)
 
     def _workers(self) -> int:
-        """As many replicates at once as there are threads, and room for."""
-        each = _TABLES_PER_REPLICATE * self._table._source(self._budget).bytes
-        return max(1, min(self._budget.threads, (self._budget.max_memory - used_memory()) // max(1, each)))
+        """As many replicates at once as there are threads, and room for. Each may need what the main solve did."""
+        each = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+        return max(1, min(self._budget.threads, (self._budget.max_memory - used_memory()) // each))
 
     def _record(self, outcome: Outcome) -> None:
         self._outcomes.append(outcome)

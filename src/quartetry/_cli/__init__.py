@@ -39,7 +39,7 @@ class _LazyGroup(click.Group):
             except BrokenPipeError:  # The reader has had enough, as `head` does: end as SIGPIPE would.
                 _exit(141, None)
             except OSError as error:
-                _exit(2, f"error: {error}")
+                _exit(2, f"error: {error if error.filename else error.strerror or error}")
 
 
 def _load(name: str) -> click.Command:

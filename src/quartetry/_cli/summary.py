@@ -49,8 +49,8 @@ def _range(result: Result, limits: tuple[int, int]) -> str:
     return low if low == high else f"between {low} and {high}"
 
 
-def _count(number: int, one: str, many: str | None = None) -> str:
-    return f"{number} {one if number == 1 else many or one + 's'}"
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}" + ("" if number == 1 else "s")
 
 
 def _columns(rows: Sequence[Sequence[str]]) -> Iterator[str]:
@@ -70,8 +70,10 @@ def _input(result: Result, table: QuartetTable | None) -> str:
     words = [f"{len(result.taxa)} taxa"]
     if table is not None:
         words += [_count(count, kind) for count, kind in zip(count_loci(table), ("gene", "site"), strict=True) if count]
-        if listed := sum(len(part.weights) for part in table._parts if isinstance(part, Listed)):
-            words.append(_count(listed, "quartet"))
+        for part in table._parts:
+            if isinstance(part, Listed):
+                plain = (part.weights == 10**table._decimals).all()
+                words.append(_count(len(part.weights), "quartet" if plain else "weighted quartet"))
     return ", ".join(words)
 
 
@@ -167,7 +169,7 @@ def _bootstrap(result: Result) -> Iterator[str]:
     shares = sorted((branch.bootstrap or 0, branch.side) for branch in result.branches)
     weak = [(f"{share:.1%}", side) for share, side in shares if share < _WELL_SUPPORTED]
     yield f"bootstrap: {_count(result.replicates, 'replicate')}, {result.replicates_proved} proved"
-    yield f"{len(weak)} of {len(shares)} branches are in under {_WELL_SUPPORTED:.0%} of them" + (":" if weak else "")
+    yield f"branches in under {_WELL_SUPPORTED:.0%} of them: {len(weak)} of {len(shares)}"
     yield from _branch_rows(weak)
 
 
@@ -175,8 +177,8 @@ def _audit(result: Result, name: str) -> Iterator[str]:
     audit, deficit = result._audit, result._deficit()
     assert audit is not None and deficit is not None
     yield f"{name} is optimal" if deficit == (0, 0) else f"{name} is {_range(result, deficit)} below the optimum"
-    yield from _branch_rows([(f"only in {name}:", side) for side in audit.only_in_tree])
-    yield from _branch_rows([("only in the best tree:", side) for side in audit.only_in_best])
+    yield from _branch_rows([("only in this tree:", side) for side in audit.only_in_tree])
+    yield from _branch_rows([("only in best tree:", side) for side in audit.only_in_best])
 
 
 def _remarks(results: Sequence[Result], table: QuartetTable | None) -> Iterator[str]:
