@@ -3,12 +3,14 @@
 #include <nanobind/stl/shared_ptr.h>
 #include <nanobind/stl/vector.h>
 
-#include <numeric>
-
 #include "bindings/bindings.hpp"
+#include "count/compose.hpp"
 #include "count/dense.hpp"
 #include "count/genes.hpp"
-#include "count/sum.hpp"
+#include "count/passes.hpp"
+#include "count/sites.hpp"
+#include "count/sparse.hpp"
+#include "count/weighted.hpp"
 
 namespace nb = nanobind;
 using namespace nb::literals;
@@ -100,6 +102,27 @@ Result<double> distances(const Source& source, Pool& pool) {
     return matrix_from<double>(source.taxa(), source.taxa(), [&] { return source.distances(pool); });
 }
 
+std::shared_ptr<Forest> make_forest(int taxa, const List<std::int64_t>& starts, const List<std::int32_t>& parents,
+                                    const List<Taxon>& leaves, Pool& pool) {
+    return std::make_shared<Forest>(taxa, gene_arrays(starts, parents, leaves), pool);
+}
+
+std::shared_ptr<RowSource> weighted(const Forest& forest, const List<std::int64_t>& doubts,
+                                    const List<std::int64_t>& lengths, double to_unit, Pool& pool) {
+    require(doubts.size() == forest.given_nodes() && lengths.size() == doubts.size(), "each node needs its costs");
+    return weighted_source(forest, {span_of(doubts), span_of(lengths)}, to_unit, pool);
+}
+
+std::shared_ptr<RowSource> sites(int taxa, const Matrix<std::uint8_t>& states, const List<Taxon>& tip_taxa,
+                                 std::size_t room, Pool& pool) {
+    require(taxa > 0 && states.shape(0) == tip_taxa.size(), "each sequence needs a taxon");
+    return site_source(taxa, {states.data(), span_of(tip_taxa), states.shape(1)}, room, pool);
+}
+
+std::shared_ptr<Source> sparse(int taxa, const Matrix<Taxon>& cells, const List<Weight>& weights, Pool& pool) {
+    return sparse_source(taxa, listed_arrays(taxa, cells, weights), pool);
+}
+
 void bind_classes(nb::module_& module) {
     nb::class_<Source>(module, "Source")
         .def_prop_ro("taxa", &Source::taxa)
@@ -123,7 +146,7 @@ void bind_classes(nb::module_& module) {
         .def(
             "add_listed",
             [](Dense& dense, const Matrix<Taxon>& cells, const List<Weight>& weights, Pool& pool) {
-                dense.add(listed_arrays(dense.taxa(), cells, weights), pool);
+                return dense.add(listed_arrays(dense.taxa(), cells, weights), pool);
             },
             "cells"_a, "weights"_a, "pool"_a, ReleaseGil());
 }
@@ -132,13 +155,18 @@ void bind_classes(nb::module_& module) {
 
 void bind_count(nb::module_& module) {
     bind_classes(module);
-    module.def(
-        "genes",
-        [](int taxa, const List<std::int64_t>& starts, const List<std::int32_t>& parents, const List<Taxon>& leaves,
-           std::size_t room) { return gene_source(taxa, gene_arrays(starts, parents, leaves), room); },
-        "taxa"_a, "starts"_a, "parents"_a, "leaves"_a, "room"_a, ReleaseGil());
-    module.def("with_stored_rows", &with_stored_rows, "source"_a, "rows"_a);
+    nb::class_<Forest>(module, "Forest")
+        .def_prop_ro("individuals", [](const Forest& forest) { return forest.tips().counts(); })
+        .def_prop_ro("pass_cost", &pass_cost)
+        .def_prop_ro("weighted_bytes", &weighted_bytes);
+    module.def("forest", &make_forest, "taxa"_a, "starts"_a, "parents"_a, "leaves"_a, "pool"_a, ReleaseGil());
+    module.def("genes", &gene_source, "forest"_a, "room"_a);
+    module.def("weighted", &weighted, "forest"_a, "doubts"_a, "lengths"_a, "to_unit"_a, "pool"_a, ReleaseGil());
+    module.def("sites", &sites, "taxa"_a, "states"_a, "tip_taxa"_a, "room"_a, "pool"_a, ReleaseGil());
+    module.def("sparse", &sparse, "taxa"_a, "cells"_a, "weights"_a, "pool"_a, ReleaseGil());
+    module.def("combined", &combined_source, "rows"_a, "sums"_a, "distances"_a);
     module.def("sum_of", &sum_source, "terms"_a);
+    module.attr("SPARSE_BYTES_PER_QUARTET") = kSparseBytesPerQuartet;
 }
 
 }  // namespace quartetry

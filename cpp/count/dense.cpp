@@ -22,22 +22,25 @@ class DenseOf final : public Dense {
     [[nodiscard]] double row_cost() const override { return 2; }
 
     void add(const RowSource& source, Pool& pool) override {
-        source.stream(pool, [&](const Run& run, const Row* rows, int /*worker*/) {
+        const auto add_run = [&](const Run& run, const Row* rows, int /*worker*/) {
             Cell* __restrict cells = first_cell(run);
             const Taxon count = run.count;
             for (Taxon i = 0; i < count; ++i) {
                 for (int t = 0; t < 3; ++t) cells[3 * i + t] += static_cast<Cell>(rows[i].w[t]);
             }
-        });
+        };
+        source.each_slice(pool, [&](const RowSource& slice) { slice.stream(pool, add_run); });
     }
 
-    void add(const ListedArrays& listed, Pool& pool) override {
+    bool add(const ListedArrays& listed, Pool& pool) override {
         for (std::size_t i = 0; i < listed.cells.size(); ++i) {
             if (i % 65536 == 0) pool.check();
             const auto [a, b, c, d] = listed.cells[i];
             const Address at = address(a, b, c, d);
-            cells_[3 * at.row + at.cells[0]] += static_cast<Cell>(listed.weights[i]);
+            Cell& cell = cells_[3 * at.row() + at.cells[0]];
+            if (__builtin_add_overflow(cell, listed.weights[i], &cell)) return false;
         }
+        return true;
     }
 
     void read(const Run& run, Row* __restrict out) const override {
@@ -50,7 +53,7 @@ class DenseOf final : public Dense {
     void line(std::span<const Taxon> firsts, Taxon b, Taxon c, Taxon d, Row* __restrict out) const override {
         for (const Taxon a : firsts) {
             const Address at = address(a, b, c, d);
-            const Cell* cells = cells_ + 3 * at.row;
+            const Cell* cells = cells_ + 3 * at.row();
             *out++ = {{cells[at.cells[0]], cells[at.cells[1]], cells[at.cells[2]]}};
         }
     }
@@ -121,28 +124,6 @@ class DenseOf final : public Dense {
     Cell* cells_;
 };
 
-class StoredRows final : public Source {
-  public:
-    StoredRows(std::shared_ptr<const Source> source, std::shared_ptr<const Source> rows)
-        : source_(std::move(source)), rows_(std::move(rows)) {}
-
-    [[nodiscard]] int taxa() const override { return rows_->taxa(); }
-    [[nodiscard]] std::size_t bytes() const override { return source_->bytes() + rows_->bytes(); }
-    void line(std::span<const Taxon> firsts, Taxon b, Taxon c, Taxon d, Row* out) const override {
-        rows_->line(firsts, b, c, d, out);
-    }
-    [[nodiscard]] std::vector<Row> weigh(std::span<const Quadripartition> parts, Pool& pool) const override {
-        return source_->weigh(parts, pool);
-    }
-    [[nodiscard]] Weight score(const Parents& tree, Pool& pool) const override { return source_->score(tree, pool); }
-    [[nodiscard]] Weight total(Pool& pool) const override { return source_->total(pool); }
-    [[nodiscard]] std::vector<double> distances(Pool& pool) const override { return source_->distances(pool); }
-
-  private:
-    std::shared_ptr<const Source> source_;
-    std::shared_ptr<const Source> rows_;
-};
-
 }  // namespace
 
 std::shared_ptr<Dense> Dense::zeros(int taxa, Weight ceiling) {
@@ -150,10 +131,6 @@ std::shared_ptr<Dense> Dense::zeros(int taxa, Weight ceiling) {
     if (ceiling <= std::numeric_limits<std::uint16_t>::max()) return std::make_shared<DenseOf<std::uint16_t>>(taxa);
     if (ceiling <= std::numeric_limits<std::uint32_t>::max()) return std::make_shared<DenseOf<std::uint32_t>>(taxa);
     return std::make_shared<DenseOf<Weight>>(taxa);
-}
-
-std::shared_ptr<Source> with_stored_rows(std::shared_ptr<const Source> source, std::shared_ptr<const Source> rows) {
-    return std::make_shared<StoredRows>(std::move(source), std::move(rows));
 }
 
 }  // namespace quartetry

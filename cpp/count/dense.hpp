@@ -20,10 +20,9 @@ class Dense : public RowSource {
     static std::shared_ptr<Dense> zeros(int taxa, Weight ceiling);
 
     virtual void add(const RowSource& source, Pool& pool) = 0;
-    virtual void add(const ListedArrays& listed, Pool& pool) = 0;
-};
 
-// The rows of one source, with the sums and distances of another that has the same table.
-std::shared_ptr<Source> with_stored_rows(std::shared_ptr<const Source> source, std::shared_ptr<const Source> rows);
+    // Repeats add up, so their ceiling is not known beforehand. Returns false, and is of no more use, if one passes it.
+    virtual bool add(const ListedArrays& listed, Pool& pool) = 0;
+};
 
 }  // namespace quartetry

@@ -3,16 +3,15 @@
 #include <numeric>
 
 namespace quartetry {
+namespace {
 
 // If z is x's close relative, x is about as far from y as z is. So each taxon borrows from the nearest taxon that has
 // the distance, and failing that takes the largest known.
-void complete_distances(std::vector<double>& distances, std::size_t n, Pool& pool) {
-    for (std::size_t x = 0; x < n; ++x) distances[x * n + x] = 0;
-    if (std::find(distances.begin(), distances.end(), kUnknownDistance) == distances.end()) return;
+void borrow(std::vector<double>& distances, std::size_t n, Pool& pool) {
     constexpr std::size_t kLenders = 32;
     const std::vector<double> known = distances;
     const double largest = *std::max_element(known.begin(), known.end());
-    const auto borrow = [&](std::size_t x, int /*worker*/) {
+    const auto fill_row = [&](std::size_t x, int /*worker*/) {
         std::vector<std::pair<double, std::size_t>> near;
         for (std::size_t z = 0; z < n; ++z) {
             if (known[x * n + z] != kUnknownDistance) near.emplace_back(known[x * n + z], z);
@@ -27,7 +26,14 @@ void complete_distances(std::vector<double>& distances, std::size_t n, Pool& poo
                 lender == near.end() ? largest : std::max(lender->first, known[lender->second * n + y]);
         }
     };
-    pool.run(n, borrow, n > 200);
+    pool.run(n, fill_row, n > 200);
+}
+
+}  // namespace
+
+void complete_distances(std::vector<double>& distances, std::size_t n, Pool& pool) {
+    for (std::size_t x = 0; x < n; ++x) distances[x * n + x] = 0;
+    if (std::find(distances.begin(), distances.end(), kUnknownDistance) != distances.end()) borrow(distances, n, pool);
     for (std::size_t x = 0; x < n; ++x) {
         for (std::size_t y = 0; y < x; ++y) {
             distances[x * n + y] = distances[y * n + x] = std::midpoint(distances[x * n + y], distances[y * n + x]);

@@ -25,7 +25,7 @@ struct Share {
     }
 };
 
-// Zeroes the diagonal, and estimates each unknown distance from the known ones.
+// Zeroes the diagonal, estimates each unknown distance from the known ones, and makes the matrix symmetric.
 void complete_distances(std::vector<double>& distances, std::size_t n, Pool& pool);
 
 // For each two taxa: of the weight of the quartets that hold both, the share that separates them.

@@ -65,9 +65,10 @@ Gene::Gene(const GeneArrays& arrays, std::size_t index) {
     for (std::int32_t node = count - 2; node >= 0; --node) depths[node] = depths[parents[node]] + 1;
 }
 
-Forest::Forest(int taxa, const GeneArrays& arrays) {
+Forest::Forest(int taxa, const GeneArrays& arrays, Pool& pool) : given_nodes_(arrays.parents.size()) {
     genes_.reserve(arrays.starts.size());
     for (std::size_t index = 0; index + 1 < arrays.starts.size(); ++index) {
+        pool.check();
         Gene gene(arrays, index);
         if (gene.size() >= 4) genes_.push_back(std::move(gene));
     }
@@ -107,11 +108,13 @@ std::vector<double> Forest::distances(Pool& pool) const {
     std::vector<double> means(n * n);
     const auto measure = [&](std::size_t taxon, int /*worker*/) {
         std::vector<Share> shares(n);
+        const int stride = 1 + tips_.of(static_cast<Taxon>(taxon)) / 8;  // A few individuals speak for many.
         for (const Gene& gene : genes_) {
             // The two edges at a binary root are one branch.
             const int false_node = gene.nodes.back().children == 2 ? static_cast<int>(gene.nodes.size()) - 1 : -1;
             for (auto at = gene.taxa.begin(); (at = std::find(at, gene.taxa.end(), taxon)) != gene.taxa.end(); ++at) {
                 const auto leaf = static_cast<int>(at - gene.taxa.begin());
+                if (gene.tips[leaf] % stride != tips_.first(static_cast<Taxon>(taxon)) % stride) continue;
                 const int depth = gene.depths[gene.leaves[leaf]];
                 gene.meet_all(leaf, [&](int other, int node) {
                     const int edges = depth + gene.depths[gene.leaves[other]] - 2 * gene.depths[node];

@@ -31,16 +31,23 @@ struct Gene {
 
     [[nodiscard]] int size() const { return static_cast<int>(leaves.size()); }
 
+    // The tip's leaf, or -1.
+    [[nodiscard]] int find(Taxon tip) const {
+        const auto found = std::find(tips.begin(), tips.end(), tip);
+        return found == tips.end() ? -1 : static_cast<int>(found - tips.begin());
+    }
+
     // Calls visit(other, node) for every other leaf, with the last common ancestor of the two.
     template <class Visit>
     void meet_all(int leaf, Visit visit) const {
         const int count = size();
+        const std::int32_t* const next = meets.data();
         for (int other = leaf + 1, node = 0; other < count; ++other) {
-            node = std::max(node, meets[other - 1]);
+            node = std::max(node, next[other - 1]);
             visit(other, node);
         }
         for (int other = leaf - 1, node = 0; other >= 0; --other) {
-            node = std::max(node, meets[other]);
+            node = std::max(node, next[other]);
             visit(other, node);
         }
     }
@@ -58,7 +65,7 @@ struct Gene {
 // tips as it has leaves in any one gene.
 class Forest {
   public:
-    Forest(int taxa, const GeneArrays& arrays);
+    Forest(int taxa, const GeneArrays& arrays, Pool& pool);
     Forest(const Forest&) = delete;
     Forest& operator=(const Forest&) = delete;
     ~Forest() = default;
@@ -68,20 +75,11 @@ class Forest {
     [[nodiscard]] const Tips& tips() const { return tips_; }
     [[nodiscard]] int taxa() const { return tips_.taxa(); }
     [[nodiscard]] std::size_t leaves() const { return leaves_; }
+    [[nodiscard]] std::size_t given_nodes() const { return given_nodes_; }  // Those of the GeneArrays.
     [[nodiscard]] int most_leaves() const { return most_leaves_; }
     [[nodiscard]] int height() const { return height_; }
     [[nodiscard]] bool resolved() const { return resolved_; }  // No gene has a polytomy.
     [[nodiscard]] std::size_t bytes() const;
-
-    // Calls visit(gene's number, leaf) wherever the tip occurs.
-    template <class Visit>
-    void find(Taxon tip, Visit visit) const {
-        for (std::size_t g = 0; g < genes_.size(); ++g) {
-            const auto& tips = genes_[g].tips;
-            const auto found = std::find(tips.begin(), tips.end(), tip);
-            if (found != tips.end()) visit(g, static_cast<int>(found - tips.begin()));
-        }
-    }
 
     // The mean number of edges between two taxa, as in ASTRID (Vachaspati and Warnow 2015).
     [[nodiscard]] std::vector<double> distances(Pool& pool) const;
@@ -92,6 +90,7 @@ class Forest {
     std::vector<Gene> genes_;
     std::vector<GeneView> views_;
     Tips tips_;
+    std::size_t given_nodes_;
     std::size_t leaves_ = 0;
     int most_leaves_ = 0;
     int height_ = 0;

@@ -8,8 +8,8 @@
 
 namespace quartetry {
 
-// Rows come from a matrix of depths, made when the first is asked for. Where that would take more than `room` bytes,
-// or more time, they come from passes over the trees.
-std::shared_ptr<RowSource> gene_source(int taxa, const GeneArrays& genes, std::size_t room);
+// Rows come from a matrix of depths. Where that would take more than `room` bytes, or more time, they come from passes
+// over the trees.
+std::shared_ptr<RowSource> gene_source(std::shared_ptr<const Forest> forest, std::size_t room);
 
 }  // namespace quartetry

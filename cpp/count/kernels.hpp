@@ -64,6 +64,42 @@ constexpr std::size_t kPassScratch = 11 * kPassAlignment;
 // Writes kPartsPerPass rows. A weight that is 2^62 or more comes out as 2^62.
 using PassKernel = void (*)(const PassView&, Row*);
 
+constexpr std::size_t kGenesPerWeightedBlock = 16;
+
+// One pair of tips in some genes: S and near of docs/counting.md. Near is 0 in a gene that lacks either tip.
+struct WeightedBlock {
+    std::int32_t doubts[kGenesPerWeightedBlock];
+    float nears[kGenesPerWeightedBlock];
+};
+
+struct WeightedView {
+    const WeightedBlock* pairs;  // [pair][block].
+    const float* scales;         // For each gene, the bits that one of its doubts stands for.
+    std::size_t blocks;
+};
+
+constexpr std::size_t kSitesPerBitStrip = 16384;
+
+struct BitView {
+    const std::uint64_t* bits;  // [tip][plane][word]: the bits of the states, then a plane of the sites that have one.
+    std::size_t planes;         // Without that last one.
+    std::size_t words;          // A multiple of 8.
+};
+
+// Adds to the rows.
+using BitKernel = void (*)(const BitView&, const Line&, Row*);
+
+// With this many individuals a taxon, a product of three tallies fits 16 bits, and a strip's weight 32.
+constexpr int kFewIndividuals = 31;
+constexpr std::size_t kSitesPerTallyStrip = 2048;
+
+template <class Tally>
+struct TallyView {
+    const Tally* tallies;  // [taxon][state][site]: the individuals that have the state.
+    std::size_t states;
+};
+
+// clang-format off
 QUARTETRY_DECLARE_SIMD(
     // For depths of 16 bits or of 8. Where no gene has a polytomy, two topologies give the third.
     DepthKernel depth_kernel(bool deep, bool resolved, std::size_t blocks);
@@ -72,6 +108,20 @@ QUARTETRY_DECLARE_SIMD(
     PassKernel quadripartition_kernel(bool large);
 
     // Counts the quartets xx'|yy' with x, x' in group 0 and y, y' in group 1, as the first weight of each row.
-    PassKernel split_kernel(bool large);)
+    PassKernel split_kernel(bool large);
+
+    // Writes rows in units of 2^-28.
+    void count_weighted(const WeightedView& view, const Line& line, Row* out);
+
+    // Turns each near from x to 2^x, where x is negative or -0. A near that was never set stays +0.
+    void raise_nears(WeightedBlock* blocks, std::size_t count);
+
+    BitKernel bit_kernel(std::size_t planes);
+
+    // These add to the rows, and their lines are of taxa.
+    void count_few(const TallyView<std::int16_t>& view, const Line& line, Row* out);
+    void count_many(const TallyView<std::int64_t>& view, const Line& line, Row* out);
+)
+// clang-format on
 
 }  // namespace quartetry

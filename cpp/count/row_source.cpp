@@ -66,27 +66,29 @@ void RowSource::read(const Run& run, Row* out) const {
     line({firsts.data(), static_cast<std::size_t>(run.count)}, run.b, run.c, run.d, out);
 }
 
-// A task is one c and d with a square of a and b, as large as the time allows. The square changes slowest, so that
-// what a source holds for its pairs stays in the cache.
+// A task is one c and d with a rectangle of a and b. The rectangle changes slowest, so that what a source holds for its
+// pairs stays in the cache: the dearer a row, the more that is.
 void RowSource::stream(Pool& pool, const Visit& visit) const {
     const Taxon n = taxa();
-    const auto side = static_cast<Taxon>(std::clamp(std::sqrt(kLongestTask / row_cost()), 1.0, 1.0 * kLongestRun));
-    const bool parallel = static_cast<double>(choose4(n)) * row_cost() > kWorthThreads;
-    for (Taxon low_b = 0; low_b < n - 2; low_b += side) {
-        const std::size_t above = n - low_b - 1;
-        for (Taxon from = 0; from <= low_b; from += side) {
-            const auto square = [&](std::size_t pair, int worker) {
+    const double cost = row_cost(), rows_per_task = 15e3 / cost;
+    const double widest = std::clamp(8 * kLongestTask / cost, 1.0, 1.0 * kLongestRun);
+    const auto width = static_cast<Taxon>(std::min(std::max(std::sqrt(rows_per_task), 16.0), widest));
+    const auto height = static_cast<Taxon>(std::clamp(rows_per_task / width, 1.0, 1.0 * n));
+    const bool parallel = static_cast<double>(choose4(n)) * cost > kWorthThreads;
+    for (Taxon from = 0; from < n - 3; from += width) {
+        for (Taxon low_b = from + 1; low_b < n - 2; low_b += height) {
+            const auto rectangle = [&](std::size_t pair, int worker) {
                 const auto high = static_cast<std::size_t>((1 + std::sqrt(8.0 * static_cast<double>(pair) + 1)) / 2);
                 const auto c = static_cast<Taxon>(low_b + 1 + pair - choose2(high));
                 const auto d = static_cast<Taxon>(low_b + 1 + high);
                 std::array<Row, kLongestRun> rows;
-                for (Taxon b = std::max(low_b, from + 1); b < std::min(low_b + side, c); ++b) {
-                    const Run run{from, std::min(side, b - from), b, c, d};
+                for (Taxon b = low_b; b < std::min(low_b + height, c); ++b) {
+                    const Run run{from, std::min(width, b - from), b, c, d};
                     read(run, rows.data());
                     visit(run, rows.data(), worker);
                 }
             };
-            pool.run(choose2(above), square, parallel);
+            pool.run(choose2(n - low_b - 1), rectangle, parallel);
         }
     }
 }

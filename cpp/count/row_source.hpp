@@ -24,6 +24,9 @@ class RowSource : public Source {
     // About how many nanoseconds a row takes, to size tasks by.
     [[nodiscard]] virtual double row_cost() const = 0;
 
+    // Visits sources that add up to this one, each small enough for the cache.
+    virtual void each_slice(Pool& /*pool*/, const std::function<void(const RowSource&)>& visit) const { visit(*this); }
+
     // The rows (from + i, b, c, d) for i below `count`, which are adjacent in the table: from + count <= b < c < d.
     struct Run {
         Taxon from, count, b, c, d;

@@ -25,15 +25,17 @@ constexpr int pairing(int place, int other) { return (place ^ other) - 1; }
 
 // Where four taxa in any order are found: their row, and the place in it of each of their three topologies.
 struct Address {
-    std::size_t row;
+    Quartet sorted;
     std::array<int, 3> cells;
+
+    [[nodiscard]] constexpr std::size_t row() const { return row_number(sorted[0], sorted[1], sorted[2], sorted[3]); }
 };
 
 constexpr Address address(Taxon a, Taxon b, Taxon c, Taxon d) {
     const auto rank = [&](Taxon x) { return int{x > a} + int{x > b} + int{x > c} + int{x > d}; };
     const Taxon low = std::max(std::min(a, b), std::min(c, d));
     const Taxon high = std::min(std::max(a, b), std::max(c, d));
-    return {row_number(std::min({a, b, c, d}), std::min(low, high), std::max(low, high), std::max({a, b, c, d})),
+    return {{std::min({a, b, c, d}), std::min(low, high), std::max(low, high), std::max({a, b, c, d})},
             {pairing(rank(a), rank(b)), pairing(rank(a), rank(c)), pairing(rank(a), rank(d))}};
 }
 

@@ -28,6 +28,12 @@ inline V load(const void* from) {
     return vector;
 }
 
+inline Weight sum_lanes(Vector<std::uint64_t> vector) {
+    std::uint64_t sum = 0;
+    for (std::size_t lane = 0; lane < kVectorBytes / sizeof sum; ++lane) sum += vector[lane];
+    return static_cast<Weight>(sum);
+}
+
 inline std::size_t pair_number(Taxon x, Taxon y) {
     const std::size_t high = static_cast<std::uint32_t>(x > y ? x : y);
     const std::size_t low = static_cast<std::uint32_t>(x > y ? y : x);

@@ -48,7 +48,7 @@ def require_memory(needed: int, what: str, max_memory: int) -> None:
 
 def parse_size(text: str) -> int:
     """Bytes from a size such as 4G, 1.5GB or 500 MiB. Each prefix is a power of 1024, as in SLURM."""
-    match = re.fullmatch(rf"([0-9]{{1,20}}\.?[0-9]*|\.[0-9]+) *(?:([{_PREFIXES}])I?)?B?", text.strip().upper())
+    match = re.fullmatch(rf"([0-9]{{1,20}}(?:\.[0-9]*)?|\.[0-9]+) *(?:([{_PREFIXES}])I?)?B?", text.strip().upper())
     size = int(float(match[1]) * 1024 ** (_PREFIXES.index(match[2]) + 1 if match[2] else 0)) if match else 0
     if size <= 0:
         raise InputError(f"{text!r} is not a size: write a positive number and a unit, such as 500M or 4G")

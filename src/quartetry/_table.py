@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from importlib import import_module
 from math import comb
 from typing import TYPE_CHECKING, Any
 
@@ -37,19 +36,24 @@ class QuartetTable:
     """How the input was read, where there was a choice."""
 
     @staticmethod
-    def from_trees(trees: Any, **options: Any) -> QuartetTable:
+    def from_trees(trees: object, **options: Any) -> QuartetTable:
         """The table of gene trees: Newick strings, or DendroPy, Biopython, tskit or our own trees.
 
         The options are those of `read`.
         """
-        table: QuartetTable = import_module("quartetry._evidence").from_trees(trees, **options)
-        return table
+        from quartetry._evidence import from_trees
+
+        return from_trees(trees, **options)
 
     @staticmethod
     def from_quartets(quartets: Any, **options: Any) -> QuartetTable:
-        """The table of quartets given one by one."""
-        table: QuartetTable = import_module("quartetry._evidence").from_quartets(quartets, **options)
-        return table
+        """The table of quartets such as `"a,b|c,d:3"`, `(a, b, c, d)`, `(a, b, c, d, 3)` or `((a, b), (c, d), 3)`.
+
+        A dict gives each quartet its weight. The options are `mapping` and `unit`, as in `read`.
+        """
+        from quartetry._evidence import from_quartets
+
+        return from_quartets(quartets, **options)
 
     def __repr__(self) -> str:
         return f"<QuartetTable of {len(self.taxa)} taxa>"

@@ -1,6 +1,7 @@
-#include "count/sum.hpp"
+#include "count/compose.hpp"
 
 #include <numeric>
+#include <set>
 
 #include "count/rows.hpp"
 
@@ -73,8 +74,42 @@ class Sum final : public Source {
     std::vector<Term> terms_;
 };
 
+class Combined final : public Source {
+  public:
+    using Member = std::shared_ptr<const Source>;
+
+    Combined(Member rows, Member sums, Member distances)
+        : rows_(std::move(rows)), sums_(std::move(sums)), distances_(std::move(distances)) {}
+
+    [[nodiscard]] int taxa() const override { return rows_->taxa(); }
+    [[nodiscard]] std::size_t bytes() const override {
+        std::size_t sum = 0;
+        for (const Source* source : std::set{rows_.get(), sums_.get(), distances_.get()}) sum += source->bytes();
+        return sum;
+    }
+    void line(std::span<const Taxon> firsts, Taxon b, Taxon c, Taxon d, Row* out) const override {
+        rows_->line(firsts, b, c, d, out);
+    }
+    [[nodiscard]] std::vector<Row> weigh(std::span<const Quadripartition> parts, Pool& pool) const override {
+        return sums_->weigh(parts, pool);
+    }
+    [[nodiscard]] Weight score(const Parents& tree, Pool& pool) const override { return sums_->score(tree, pool); }
+    [[nodiscard]] Weight total(Pool& pool) const override { return sums_->total(pool); }
+    [[nodiscard]] std::vector<double> distances(Pool& pool) const override { return distances_->distances(pool); }
+
+  private:
+    Member rows_;
+    Member sums_;
+    Member distances_;
+};
+
 }  // namespace
 
 std::shared_ptr<Source> sum_source(std::vector<Term> terms) { return std::make_shared<Sum>(std::move(terms)); }
+
+std::shared_ptr<Source> combined_source(std::shared_ptr<const Source> rows, std::shared_ptr<const Source> sums,
+                                        std::shared_ptr<const Source> distances) {
+    return std::make_shared<Combined>(std::move(rows), std::move(sums), std::move(distances));
+}
 
 }  // namespace quartetry

@@ -1,4 +1,4 @@
-// Several inputs added up.
+// Sources made of other sources.
 #pragma once
 
 #include <memory>
@@ -13,5 +13,9 @@ using Term = std::pair<std::shared_ptr<const Source>, Weight>;
 
 // There is at least one term, and all have the same taxa.
 std::shared_ptr<Source> sum_source(std::vector<Term> terms);
+
+// Each of three sources does what it is best at. `sums` serves weigh, score and total.
+std::shared_ptr<Source> combined_source(std::shared_ptr<const Source> rows, std::shared_ptr<const Source> sums,
+                                        std::shared_ptr<const Source> distances);
 
 }  // namespace quartetry
