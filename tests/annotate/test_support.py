@@ -1,3 +1,4 @@
+import csv
 from dataclasses import replace
 from itertools import permutations
 from math import log
@@ -7,12 +8,14 @@ import pytest
 from gene_oracle import gene_quartets, gene_table, random_genes, random_species_tree
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracle import names
+from oracle import names, quartets, random_weights, table_of
 from scipy import integrate, special, stats
 
+import quartetry
 from quartetry._annotate.support import annotate
 from quartetry._budget import Budget
 from quartetry._core.annotate import local_posterior
+from quartetry._formats.trees import as_tree
 from quartetry._parts import Genes
 from quartetry._tree import Tree
 
@@ -129,3 +132,70 @@ def test_posterior_of_many_genes_is_scipys(genes, lead):
 @pytest.mark.parametrize("genes", [1e-9, 1, 5e3, 1e6])
 def test_the_three_posteriors_add_up_where_the_integrals_underflow(shares, genes):
     assert sum(local_posterior(*f, genes) for f in permutations(np.array(shares) * genes)) == pytest.approx(2)
+
+
+@given(seeds, st.integers(4, 8), st.sampled_from(["weighted", "sparse", "huge"]), st.booleans())
+def test_a_quartet_list_has_frequencies_alone(seed, taxa, kind, polytomies):
+    rng = np.random.default_rng(seed)
+    weights = random_weights(kind, taxa, rng)
+    tree = random_species_tree(taxa, rng, polytomies=polytomies)
+    for split, branch in annotate(table_of(weights, taxa), tree, Budget()).items():
+        f = np.zeros(3)
+        for (a, b, c, d), row in zip(quartets(taxa), weights, strict=True):
+            for cell, weight in zip([(a, b, c, d), (a, c, b, d), (a, d, b, c)], row, strict=True):
+                f[topology(branch, split, *cell)] += weight * surrounds(tree, split, cell)
+        f[1:] = f[1:] if branch._groups else f[1] / 2
+        shares = dict(zip(("q1", "q2", "q3"), f / f.sum(), strict=True)) if f.sum() else {}
+        assert {k: v for k, v in branch.to_dict().items() if k != "side"} == pytest.approx(shares)
+
+
+def branch_of(side, tree, genes, **reading):
+    table = quartetry.read(genes, **reading)
+    branches = annotate(table, as_tree(tree)._renumbered(table.taxa), Budget())
+    return next(branch for branch in branches.values() if branch.side == side)
+
+
+@pytest.mark.parametrize(
+    ("weighting", "expected"),
+    [
+        ("support", (0.818182, 0.808823, 0.50183)),
+        ("length", (0.770046, 0.772955, 0.43365)),
+        ("hybrid", (0.83623, 0.806224, 0.504824)),
+    ],
+)
+def test_weighted_values_are_those_of_wastral_1_25(weighting, expected):
+    genes = """(((a:0.1,b:0.2)80:0.1,c:0.1)50:0.3,(d:0.1,e:0.1)90:0.1,f:0.2);
+        (((a:0.1,c:0.2)60:0.1,b:0.1)70:0.3,d:0.1,f:0.2);
+        ((a:0.1,b:0.2)100:0.1,c:0.1,(d:0.1,e:0.1)90:0.1,f:0.2);"""
+    branch = branch_of(("a", "b"), "(((a,b),c),(d,e),f);", genes, weighting=weighting)
+    assert (branch.q1, branch.posterior, branch.length) == pytest.approx(expected, abs=1e-5)
+
+
+def test_values_under_a_mapping_are_those_of_astral_5_7_8():
+    genes = "(((a1,b1),(a2,c)),b2,(d,e)); ((a1,a2),(b1,c,b2),(d,e)); (((a2,b2),d),c,e); (((a1,b2),b1),c,(d,e));"
+    mapping = {"a1": "a", "a2": "a", "b1": "b", "b2": "b", "c": "c", "d": "d", "e": "e"}
+    branch = branch_of(("a", "b"), "((a,b),c,(d,e));", genes, mapping=mapping)
+    expected = 0.5625, 0.25, 0.1875, 0.6174392, 0.1923719
+    assert (branch.q1, branch.q2, branch.q3, branch.posterior, branch.length) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("name", ["mammals", "bees"])
+def test_real_data_has_astrals_values(shared, name):
+    table = quartetry.read(shared / "data" / f"{name}.tre")
+    rows = csv.DictReader((shared / "data" / f"{name}.branches.tsv").read_text().splitlines(), delimiter="\t")
+    expected = {frozenset(row.pop("side").split(",")): row for row in rows}
+    tree = Tree._from_splits(table.taxa, [sum(1 << table.taxa.index(name) for name in side) for side in expected])
+    branches = annotate(table, tree, Budget()).values()
+    assert len(branches) == len(table.taxa) - 3
+    for branch in branches:
+        row = expected[frozenset(branch.side)]
+        assert {key: float(value) for key, value in row.items()} == pytest.approx(
+            {key: getattr(branch, "_genes" if key == "EN" else key) for key in row}, abs=1e-6
+        )
+
+
+def test_lengths_that_leave_no_weight_leave_no_numbers():
+    branch = branch_of(
+        ("a", "b"), "((a,b),c,(d,e));", "((a:900,b:900),c:1,(d:1,e:1));((a:1,d:1),c:1,e:1);", weighting="length"
+    )
+    assert branch.to_dict() == {"side": ["a", "b"]}
