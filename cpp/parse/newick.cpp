@@ -78,6 +78,7 @@ class NewickParser {
                         "tree into single-copy trees (DISCO does that), or use a method for paralogues such as "
                         "ASTRAL-Pro. If the copies are individuals, name them apart and join them with --mapping");
         }
+        refuse_decimal_comma();
         add_node(tip);
         annotate(kNone, read_length());
     }
@@ -148,6 +149,18 @@ class NewickParser {
         if (!number && !is_unknown_length(text)) throw Fault("the branch length " + shown(text) + " is not a number");
         skip_gaps();
         return number && options_.keep_numbers ? to_double(*number) : kNone;
+    }
+
+    // In `A:0,25` the digits after the comma would pass for a leaf. If A has a length, a real leaf has one too.
+    void refuse_decimal_comma() const {
+        constexpr CharSet kDigits{"0123456789"};
+        if (!in_.rest().starts_with(":0,")) return;
+        Cursor ahead = in_;
+        ahead.advance(3);
+        ahead.skip(kDigits);
+        if (ahead.offset() > in_.offset() + 3 && (ahead.sees(',') || ahead.sees(')'))) {
+            throw Fault("a branch length has a decimal comma, which Newick cannot hold: write 0.25, not 0,25");
+        }
     }
 
     void skip_gaps() {

@@ -60,15 +60,19 @@ class RowParser {
     void add_row() {
         const auto [a, b, c, d] = marked_.empty() ? named_taxa() : marked_taxa();
         const std::array<Cell, 3> topologies{{{a, b, c, d}, {a, c, b, d}, {a, d, b, c}}};
-        const Decimal count = layout_.count ? number(*layout_.count) : kOne;
+        const Decimal count = layout_.count ? tally(*layout_.count) : kOne;
         if (count.digits == 0) {
             quartets_.add(topologies[0], count);
         } else if (layout_.weights.size() == 1) {
             quartets_.add(topologies[choice(layout_.weights[0], 3, "0, 1 or 2 for the winner")], kOne);
         } else {
-            for (std::size_t i = 0; i < 3; ++i)
-                quartets_.add(topologies[i], product(number(layout_.weights[i]), count));
+            for (std::size_t i = 0; i < 3; ++i) quartets_.add(topologies[i], product(weight(i), count));
         }
+    }
+
+    // A table that marks its taxa counts genes. The others hold shares.
+    [[nodiscard]] Decimal weight(std::size_t topology) const {
+        return marked_.empty() ? number(layout_.weights[topology]) : tally(layout_.weights[topology]);
     }
 
     Cell named_taxa() {
@@ -97,6 +101,16 @@ class RowParser {
     [[nodiscard]] Decimal number(std::size_t column) const {
         const std::string_view text = filled(column);
         return to_weight(text, text.find(',') == std::string_view::npos ? '.' : ',');
+    }
+
+    // A count, which a spreadsheet may have written with a separator of thousands.
+    [[nodiscard]] Decimal tally(std::size_t column) const {
+        const std::string_view text = filled(column);
+        const std::size_t mark = text.find(layout_.delimiter == ';' ? '.' : ',');
+        if (mark != std::string_view::npos && mark <= 3 && text.size() == mark + 4 && text[0] != '0') {
+            throw Fault("the count " + shown(text) + " could be thousands or a decimal: write it with no separator");
+        }
+        return number(column);
     }
 
     [[nodiscard]] std::size_t choice(std::size_t column, std::int64_t choices, const char* meaning) const {

@@ -12,6 +12,7 @@ from quartetry._errors import InputError
 from quartetry._evidence import units
 from quartetry._evidence.coverage import warn_of_silence
 from quartetry._evidence.genes import SUPPORT_SCALES, SupportScale, gene_part
+from quartetry._evidence.postorder import leaf_counts
 from quartetry._evidence.remarks import Remarks, WholeInputError, listing
 from quartetry._evidence.taxa import SpeciesMapping, Taxa
 from quartetry._formats.values import Alignment, Forest, Quartets, Value
@@ -83,6 +84,8 @@ def _parts(values: list[Value], taxa: Taxa, options: Options, remarks: Remarks) 
     has_counts = bool(alignments or (forests and options.weighting == "none"))
     asked = None if options.unit is None else units.decimals_of(options.unit)
     decimals = units.choose_decimals(lists, genes, has_counts, asked)
+    if genes is not None:
+        units.warn_of_faint_genes(genes, decimals, remarks)
     if lists:
         parts.append(units.listed_part(lists, taxa, decimals, remarks))
     return tuple(parts), decimals
@@ -102,7 +105,7 @@ def _most_weight(part: Part, decimals: int) -> int:
     if isinstance(part, Listed):
         return units.exact_sum(part.weights)
     if isinstance(part, Genes):
-        tallies = np.bincount(np.add.reduceat(part.tips >= 0, part.starts[:-1], dtype=np.int64))
+        tallies = np.bincount(leaf_counts(part))
         quartets = sum(math.comb(tips, 4) * int(tallies[tips]) for tips in np.flatnonzero(tallies))
     else:
         tips, sites = part.states.shape

@@ -11,7 +11,7 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from quartetry._evidence.genes import chain_ends, parent_nodes
+from quartetry._evidence.postorder import leaf_counts, leaf_runs
 from quartetry._evidence.remarks import Remarks
 from quartetry._parts import UNKNOWN, Genes, Listed, Part, Sites
 
@@ -53,10 +53,9 @@ def _cover_by_cells(listed: Listed, covered: NDArray[np.bool_]) -> None:
 def _telling_genes(genes: Genes, taxa: int) -> NDArray[np.bool_]:
     """The genes with four taxa, and a branch of some weight that has two taxa on each side."""
     sizes, is_leaf = np.diff(genes.starts), genes.tips >= 0
-    if len(genes.tip_taxa) == taxa and genes.supports is None:  # No two tips are of one taxon.
-        inner = np.add.reduceat(~is_leaf, genes.starts[:-1], dtype=np.int64)
-        if (inner > 2).all():  # One inner edge at least is not at the root.
-            return np.ones(len(genes), bool)
+    one_tip_a_taxon = len(genes.tip_taxa) == taxa
+    if one_tip_a_taxon and genes.supports is None and (sizes - leaf_counts(genes) > 2).all():
+        return np.ones(len(genes), bool)  # The usual case: of three inner nodes, two are joined by a real branch.
     gene = np.repeat(np.arange(len(genes)), sizes)
     leaf_taxa = genes.tip_taxa[genes.tips[is_leaf]]
     gene_taxa = np.sort(gene[is_leaf] * taxa + leaf_taxa)
@@ -70,11 +69,9 @@ def _telling_genes(genes: Genes, taxa: int) -> NDArray[np.bool_]:
 
 def _has_two_taxa_a_side(genes: Genes, leaf_taxa: NDArray[np.int32], gene: NDArray[np.int64]) -> NDArray[np.bool_]:
     """For each node's branch. In postorder the leaves below a node are a run, and the others flank it."""
-    first_child = np.arange(len(genes.tips))
-    np.minimum.at(first_child, parent_nodes(genes), np.arange(len(genes.tips)))
-    leaves_before = np.concatenate([[0], np.cumsum(genes.tips >= 0)])
-    low, high = leaves_before[chain_ends(first_child)], leaves_before[1:] - 1
-    first, last = leaves_before[genes.starts[:-1]][gene], leaves_before[genes.starts[1:]][gene] - 1
+    low, high = leaf_runs(genes)
+    roots = genes.starts[1:][gene] - 1
+    first, last = low[roots], high[roots]
     changes = np.cumsum(np.diff(leaf_taxa, prepend=leaf_taxa[0]) != 0)
     mixed_left = changes[np.maximum(low - 1, first)] > changes[first]
     mixed_right = changes[last] > changes[np.minimum(high + 1, last)]

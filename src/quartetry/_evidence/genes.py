@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from quartetry._evidence.postorder import chain_ends, parent_nodes
 from quartetry._evidence.remarks import Remarks, WholeInputError
 from quartetry._evidence.taxa import Taxa
 from quartetry._formats.values import Forest
@@ -65,20 +66,6 @@ def _joined(forests: Sequence[Forest], taxa: Taxa) -> Forest:
         any(forest.several_supports for forest in forests),
         [label for forest in forests for label in forest.labels],
     )
-
-
-def parent_nodes(trees: Forest | Genes) -> NDArray[np.int64]:
-    """For each node, its parent's place in the whole array. A root is its own parent."""
-    parents = trees.parents + np.repeat(trees.starts[:-1], np.diff(trees.starts))
-    parents[trees.starts[1:] - 1] = trees.starts[1:] - 1
-    return parents
-
-
-def chain_ends(step: NDArray[np.int64]) -> NDArray[np.int64]:
-    """Where each node comes to rest by repeated steps."""
-    while not np.array_equal(twice := step[step], step):
-        step = twice
-    return step
 
 
 def _contracted(forest: Forest, gone: NDArray[np.bool_]) -> Forest:
@@ -142,7 +129,7 @@ def _scaled_supports(
     )
     if labels.max() > high * 1.001:
         remarks.warn(f"support labels above {high:g}, up to {labels.max():g}, count as {high:g}")
-    supports = (np.nan_to_num(forest.supports, nan=low).clip(low, high) - low) / (high - low)
+    supports: NDArray[np.float64] = (np.nan_to_num(forest.supports, nan=low).clip(low, high) - low) / (high - low)
     if not supports.any():
         raise WholeInputError(f"--weighting {weighting} makes every weight 0: no branch has support above {low:g}")
     return supports

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quartetry._errors import InputError
+from quartetry._evidence.postorder import leaf_counts, leaf_runs
 from quartetry._evidence.remarks import Remarks, WholeInputError
 from quartetry._evidence.taxa import Taxa
 from quartetry._formats.values import Quartets
@@ -39,16 +40,35 @@ def choose_decimals(lists: Sequence[Quartets], genes: Genes | None, has_counts: 
     if has_counts:
         places.append(1)
     if genes is not None and weighted:
-        places.append(min(math.floor(math.log10(max(_heaviest_quartets(genes).sum(), 1e-4))) + 1, 3))
+        places.append(_places_of_weighted_row(genes))
     return min(max(SIGNIFICANT_DIGITS - max(places), 0), MAX_DECIMALS)
 
 
-def _heaviest_quartets(genes: Genes) -> NDArray[np.float64]:
-    """For each gene, an upper limit on the weight that it gives to a quartet: its paths hold four leaves' branches."""
-    if genes.lengths is None:
-        return np.ones(len(genes))
-    shortest = np.minimum.reduceat(np.where(genes.tips >= 0, genes.lengths, np.inf), genes.starts[:-1])
-    return np.exp(-4 * shortest)
+def _places_of_weighted_row(genes: Genes) -> int:
+    """The digits before the point of an upper limit on a row's weight. The unit stays between 1e-8 and 0.01."""
+    heaviest = float(len(genes))
+    if genes.lengths is not None:  # A quartet's two paths hold the branches of its four leaves.
+        shortest = np.minimum.reduceat(np.where(genes.tips >= 0, genes.lengths, np.inf), genes.starts[:-1])
+        heaviest = math.fsum(np.exp(-4 * shortest))
+    return min(math.floor(math.log10(max(heaviest, 1e-4))) + 1, 3)
+
+
+def warn_of_faint_genes(genes: Genes, decimals: int, remarks: Remarks) -> None:
+    """Weights fall exponentially with length, so trees in years or in coalescent units may weigh next to nothing."""
+    if genes.weighting == "none":
+        return
+    typical = np.ones(len(genes))
+    if genes.lengths is not None:
+        first, last = leaf_runs(genes)
+        leaves, below = leaf_counts(genes), last - first + 1
+        pairs_across = below * (np.repeat(leaves, np.diff(genes.starts)) - below)
+        distances = np.add.reduceat(genes.lengths * pairs_across, genes.starts[:-1])
+        typical = np.exp(-4 * distances / np.maximum(leaves * (leaves - 1), 1))  # Two paths of the mean length.
+    if math.fsum(typical) < 10 * max(10.0**-decimals, 1e-8):
+        remarks.warn(
+            f"many weighted quartets may round to 0 at the unit of {10.0**-decimals:g}. A smaller --unit, down to "
+            "1e-8, keeps more. Weighting by length expects substitutions per site, not years or coalescent units"
+        )
 
 
 def _in_unit(quartets: Quartets, decimals: int) -> NDArray[np.int64]:
@@ -101,6 +121,6 @@ def check_total(total: int, decimals: int) -> None:
 def past_limit(decimals: int) -> WholeInputError:
     if decimals:
         return WholeInputError(
-            f"the weights add up past the limit of 2^62 units of {10.0**-decimals:g}. Give a larger --unit"
+            f"the weights can add up past the limit of 2^62 units of {10.0**-decimals:g}. Give a larger --unit"
         )
-    return WholeInputError("the weights add up past the limit of 2^62")
+    return WholeInputError("the weights can add up past the limit of 2^62")

@@ -17,8 +17,9 @@ FORMATS = (
     *("fasta", "phylip", "nexus-data", "vcf"),
 )
 
-_NAME = rb"(?:'(?:[^'\n]|'')+'|[^\s,:;()\[\]]+)"
-_COMMENTS = rb"(?:#.*\s+)*"
+_NAME = rb"(?:'(?:[^'\n]|''){1,999}'|[^\s,:;()\[\]]{1,999})"
+_COMMENTS = rb"(?:#.*\n\s*)*"
+_TWO_PAIRS = rb" *".join([rb"\(", rb"\(", _NAME, b",", _NAME, rb"\)", b",", rb"\(", _NAME, b",", _NAME, rb"\)", rb"\)"])
 _STARTS = (
     ("nexus", rb"(?i)(?:\[[^\]]*\]\s*)*(?:#nexus|begin\s+\w+\s*;)"),
     ("vcf", rb"##fileformat=VCF|(?:##.*\n)*#CHROM"),
@@ -26,8 +27,8 @@ _STARTS = (
     ("tetrad", rb"(?:\d+[ \t]+){4}(?:\S+[ \t]+){3}\d+[ \t]+\d+[ \t]*(?:\n|$)"),
     ("phylip", rb"\d+[ \t]+\d+(?:[ \t]+[ISis])?[ \t]*\n"),
     ("quartets", _COMMENTS + rb"\[?[ \t]*" + _NAME + rb"[ \t]*,[ \t]*" + _NAME + rb"[ \t]*\|[^,\n]+,"),
-    ("quartets", rb"(?:#.*\s+)+\( *\(|\( *\([^;\n]*\) *\) *;[ \t]*[-+.\d]"),
-    ("fasta", rb"(?:;.*\s+)*>"),
+    ("quartets", _COMMENTS + _TWO_PAIRS + rb"(?s:.*?)(?<=;)[ \t]*[-+.\d]"),
+    ("fasta", rb"(?:;.*\n\s*)*>"),
 )
 
 
@@ -49,7 +50,8 @@ def _start(text: Text) -> bytes:
 
 def detect(text: Text) -> str:
     start = _start(text)
-    if start.startswith(b"(") and not re.search(rb";[ \t]*[-+.\d]|12[_.|]?34|CF12", start):
+    # The commonest case first. A number after a tree is wQFM's weight, and a table's title may start with a bracket.
+    if re.match(rb"\([^\s)]*[(,]", start) and not re.search(rb";[ \t]*[-+.\d]", start):
         return "newick"
     for format, pattern in _STARTS:
         if re.match(pattern, start):

@@ -36,6 +36,8 @@ def _line(item: Any, number: int) -> str:
 
 def read_items(items: Any) -> list[Quartets]:
     """Through text, so that a float is the decimal that it prints as, and one parser checks everything."""
-    if isinstance(items, str | Mapping):
-        items = [items] if isinstance(items, str) else items.items()
+    if isinstance(items, Mapping):
+        items = items.items()
+    elif isinstance(items, str) or not isinstance(items, Iterable):
+        items = [items]
     return read_list(string_text("the quartets", "\n".join(_line(item, n) for n, item in enumerate(items, 1))))

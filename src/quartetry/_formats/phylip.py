@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from itertools import islice, pairwise
+from typing import NamedTuple
 
 from quartetry._formats.states import (
     LayoutError,
@@ -31,18 +33,39 @@ def _strict_name(data: bytes, start: int) -> tuple[str, int]:
     return field.strip(), start + len(field.encode())
 
 
-def _interleaved_rows(data: bytes, line: int, count: int, read_name: NameReader) -> list[Row]:
-    lines = filled_lines(data, line)
-    rows = []
-    for number, content in islice(lines, count):
-        name, end = read_name(content, 0)
-        rows.append(Row(name, bytearray(sites_of(content[end:])), number))
-    repeats_names = False
-    for index, (_, content) in enumerate(lines):
-        if index == 0:
-            repeats_names = read_name(content, 0)[0] == rows[0].name
-        rows[index % count].sites.extend(sites_of(content[read_name(content, 0)[1] :] if repeats_names else content))
-    return rows
+class _DataSet(NamedTuple):
+    data: bytes
+    line: int
+    """Of the start of `data`."""
+    body: int
+    """Where the header ends."""
+    sequences: int
+    length: int
+
+    def interleaved(self, read_name: NameReader) -> list[Row]:
+        lines = islice(filled_lines(self.data, self.line), 1, None)
+        rows = []
+        for number, content in islice(lines, self.sequences):
+            name, end = read_name(content, 0)
+            rows.append(Row(name, bytearray(sites_of(content[end:])), number))
+        repeats_names = False
+        for index, (_, content) in enumerate(lines):
+            repeats_names = repeats_names if index else read_name(content, 0)[0] == rows[0].name
+            rows[index % len(rows)].sites.extend(sites_of(content[read_name(content, 0)[1] if repeats_names else 0 :]))
+        return rows
+
+    def sequential(self, read_name: NameReader) -> list[Row]:
+        return list(sequential_rows(self.data, self.line, self.length, read_name, self.body))
+
+    def attempts(self, read_name: NameReader) -> Iterator[list[Row] | LayoutError]:
+        lines = sum(1 for _ in islice(filled_lines(self.data, self.line), 1, self.sequences + 2))
+        for layout in (self.interleaved, self.sequential) if lines > self.sequences else (self.interleaved,):
+            try:
+                rows = layout(read_name)
+                check_shape(rows, self.sequences, self.length, self.line)
+                yield rows
+            except LayoutError as error:
+                yield error.with_traceback(None)  # Which would hold the rows.
 
 
 def _data_set(data: bytes, line: int) -> list[Row]:
@@ -50,28 +73,17 @@ def _data_set(data: bytes, line: int) -> list[Row]:
     header = _HEADER.match(data)
     if header is None:
         raise LayoutError("expected the numbers of sequences and of sites", line)
-    count, length = int(header[1]), int(header[2])
-    body, first = data[header.end() :], line + header[0].count(b"\n")
+    data_set = _DataSet(data, line, header.end(), int(header[1]), int(header[2]))
     errors: list[LayoutError] = []
     for read_name in (word_name, _strict_name):
-        readings = []
-        for interleaved in (True, False):
-            try:
-                if interleaved:
-                    rows = _interleaved_rows(body, first, count, read_name)
-                else:
-                    rows = list(sequential_rows(body, first, length, read_name))
-                check_shape(rows, count, length, line)
-            except LayoutError as error:
-                errors.append(LayoutError(error.cause, error.line))  # Without the traceback, which holds the rows.
-                continue
-            if all(row.name for row in rows):
-                readings.append(rows)
-        if len(readings) == 2 and readings[0] != readings[1]:
+        attempts = list(data_set.attempts(read_name))
+        readings = [rows for rows in attempts if isinstance(rows, list)]
+        if readings and readings[0] != readings[-1]:
             raise LayoutError("this fits both sequential and interleaved PHYLIP: put each sequence on one line", line)
         if readings:
             return readings[0]
-    raise max(errors[:2], key=lambda error: error.line, default=LayoutError("a sequence has no name", line))
+        errors = errors or [error for error in attempts if isinstance(error, LayoutError)]
+    raise max(errors, key=lambda error: error.line)  # The layout that went furthest is likely the one meant.
 
 
 def _data_sets(data: bytes) -> list[list[Row]]:

@@ -48,7 +48,7 @@ def _contents(source: Any, reading: Reading, names: Iterator[str]) -> Iterator[C
         yield from _folder(Path(source), reading)
     elif isinstance(source, str | os.PathLike):
         yield _content(open_text(source), reading)
-    elif hasattr(source, "read"):
+    elif hasattr(source, "readline"):
         yield _content(_stream_text(source, str(getattr(source, "name", "") or next(names))), reading)
     elif is_tree(source):
         name = next(names)
@@ -101,6 +101,8 @@ def _folder(folder: Path, reading: Reading) -> list[Content]:
         raise InputError(f"{folder}: the folder holds no gene trees, quartets or alignments")
     passed_over = "passed over in a folder, as not of the kind that was read there"
     results = [found.get(path) or Content(str(path), (), [passed_over]) for path in paths]
-    if len({path.stem for path in found}) < len(found) and len({path.suffix for path in found} - {""}) < len(found):
+    # `a.treefile` and `a.contree` are one gene. `RAxML_bestTree.1` and `RAxML_bestTree.2` are two.
+    stems = [path.stem for path in found if path.suffix[1:].isalpha()]
+    if len(set(stems)) < len(stems):
         results.append(Content(str(folder), (), ["files that differ only in suffix all count, and may be one gene"]))
     return results

@@ -19,6 +19,8 @@ from quartetry._parts import UNKNOWN
 _INVALID = UNKNOWN - 1
 _SPACE = string.whitespace.encode()
 _SET_OF_STATES = re.compile(rb"\{[^{}]*\}|\([^()]*\)")
+_FILLED = re.compile(rb"\S")
+_MORE_ON_LINE = re.compile(rb"[ \t]*\S")
 _GAPS = "-?.~*!"
 
 
@@ -74,10 +76,11 @@ def word_name(data: bytes, start: int) -> tuple[str, int]:
     return (word[2] or word[1].replace(b"''", b"'")).decode(errors="replace"), word.end()
 
 
-def sequential_rows(data: bytes, line: int, length: int, read_name: NameReader) -> Iterator[Row]:
+def sequential_rows(data: bytes, line: int, length: int, read_name: NameReader, at: int = 0) -> Iterator[Row]:
     """Each name is followed by all its sites, on any number of lines."""
-    at = counted = 0
-    while found := re.compile(rb"\S").search(data, at):
+    counted = 0
+    suspect = None
+    while found := _FILLED.search(data, at):
         line, counted = line + data.count(b"\n", counted, found.start()), found.start()
         name, at = read_name(data, data.rfind(b"\n", at, found.start()) + 1 or at)
         sites = bytearray()
@@ -86,8 +89,11 @@ def sequential_rows(data: bytes, line: int, length: int, read_name: NameReader) 
             sites += sites_of(data[at:end])
             at = end
         if len(sites) != length or data[at : at + 1].strip():
+            name, line = suspect or (name, line)
             raise LayoutError(f"the sequence of {name!r} does not have the {length:,} sites that the file states", line)
         yield Row(name, sites, line)
+        # A short sequence takes the next name for its last sites, and the row after it is the one that fails.
+        suspect = (name, line) if data.find(b"\n", counted, at) >= 0 and _MORE_ON_LINE.match(data, at) else None
 
 
 def _outside_sets(data: bytes, start: int, end: int) -> int:
@@ -104,6 +110,8 @@ def filled_lines(data: bytes, first: int) -> Iterator[tuple[int, bytes]]:
 
 def check_shape(rows: Sequence[Row], count: int | None, length: int, line: int) -> None:
     for row in rows:
+        if not row.name:
+            raise LayoutError("a sequence has no name", row.line)
         if len(row.sites) != length:
             cause = f"{row.name!r} has {len(row.sites):,} sites, not {length:,}: the sequences must be aligned"
             raise LayoutError(cause, row.line)

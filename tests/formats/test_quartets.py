@@ -1,0 +1,127 @@
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from format_samples import NAMED, SAMPLES, cells
+
+from quartetry import InputError, QuartetTable
+
+HEADER = "t1,t2,t3,t4,CF12_34,CF13_24,CF14_23,ngenes\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# two genes\na,b|c,d:2",
+        "a, b | c, d : 2",
+        "'a',b|c,'d':+2.000",
+        "[a,b|c,d]:2",
+        "a,b|c,d;a,b|c,d;",
+        "((a,b),(c,d));\n((a, b), (c, d));\t1",
+        "a,b|c,d:2 a,c|b,d:0 a,d|b,c:-0.0",
+    ],
+)
+def test_spellings_of_a_list(text, read):
+    assert cells(read(text)) == {"a,b|c,d": 2}
+
+
+def test_a_name_may_start_with_a_hash_or_hold_a_bar(read):
+    assert read("#1,b|c,gi|55\n").taxa == ("#1", "b", "c", "gi|55")
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("a,b|c,d:-2.5", "negative"),
+        ("a,b|c,d:nan", "not a finite number"),
+        ("a,b|c,d:inf", "not a finite number"),
+        ("a,b|c,d:0,5", "not a finite number"),
+        ("a,b|c,d:", "not a finite number"),
+        ("a,b|c,d 3", "expected ','"),
+        ("a,b|b,d", "'b' is in one quartet twice"),
+        ("a,b|c", "the line ends"),
+        ("a,b,c|d", r"expected '\|'"),
+        ("a,b|c|x,d", "expected ','"),
+        ("((a,b),c,d); 1", r"expected '\('"),
+        (f"a,b|c,d:{2**62}", r"limit of 2\^62"),
+        ("a,b|c,d:1e400", r"limit of 2\^62"),
+    ],
+)
+def test_a_broken_list_is_refused_at_its_line(line, cause, read):
+    with pytest.raises(InputError, match=f"input, line 2: .*{cause}"):
+        read(f"a,b|c,d\n{line}\na,b|c,d\n")
+
+
+@pytest.mark.parametrize(
+    "quartets",
+    [
+        "a,b|c,d:0.5",
+        ["a,b|c,d:0.25", ("a,b|c,d", Fraction(1, 4))],
+        [("a", "b", "c", "d", np.float32(0.5))],
+        [(("a", "b"), ("c", "d"), Decimal("0.5"))],
+        {("a", "b", "c", "d"): 0.25, "((a,b),(c,d));": 0.25},
+    ],
+)
+def test_quartets_from_python(quartets):
+    assert cells(QuartetTable.from_quartets(quartets)) == {"a,b|c,d": 0.5}
+
+
+def test_names_from_python_may_hold_anything():
+    assert QuartetTable.from_quartets([("a,b", "it's", "c|d", 7)]).taxa == ("7", "a,b", "c|d", "it's")
+
+
+@pytest.mark.parametrize("quartets", [[], [("a", "b", "c")], [("a", "b", "c", "d", None)], [(1, 2, 3, 4, "1 x")], 7])
+def test_bad_quartets_from_python_are_refused(quartets):
+    with pytest.raises(InputError):
+        QuartetTable.from_quartets(quartets)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(a) Table S2;;\n\ntax1;tax2;tax3;tax4;CF12.34;CF13.24;CF14.23\n;;;\na;b;c;d;0,75;0,25;0\n;;;;;;\n",
+        '"","tx1","tx2","tx3","tx4","CF1234","CF1324","CF1423"\n"1","a","b","c","d","0,75",0.25,0\n',
+        '"t1" "t2" "t3" "t4" "obsCF12" "obsCF13" "obsCF14" "expCF12"\n"1" "a" "b" "c" "d" 0.75 0.25 0 0.9\n',
+        "CF14_23\tCF12_34_lo\tCF12_34\ttaxon4\tTaxon3\ttaxon2\ttaxon1\tCF13_24\tnote\n0\t0.1\t0.75\td\tc\tb\ta\t0.25\n",
+        HEADER + "a , b,c,d,0.375,0.125,0,2.0\na,b,c,d,NaN,NA,,0\n",
+        HEADER + "a,b,c,d,0.75,0.25,0,\n",
+    ],
+)
+def test_spellings_of_a_table(text, read):
+    assert cells(read(text)) == {"a,b|c,d": 0.75, "a,c|b,d": 0.25}
+
+
+def test_rounded_rows_are_not_renormalised(read):
+    assert set(cells(read(HEADER + "a,b,c,d,0.33,0.33,0.33,10")).values()) == {3.3}
+
+
+def test_long_decimals_times_many_genes_are_exact(read):
+    table = read(HEADER + "a,b,c,d,0.33333333333333331,0.66666666666666663,0,123456789")
+    assert cells(table) == {"a,b|c,d": 41152263, "a,c|b,d": 82304526}
+
+
+def test_mscquartets_after_a_test_and_a_trip_through_r(read):
+    text = "X,Fagus,Betula,Ulmus,Acer,Carya,X12.34,X13.24,X14.23,p_star,qindex\n1,1,1,0,1,1,1,0,2,1,1\n"
+    text += "2,1,1,1,1,0,0,0,0,1,2\n"
+    assert cells(read(text)) == NAMED
+    assert read(text).taxa == ("Acer", "Betula", "Carya", "Fagus", "Ulmus")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (HEADER, "line 1: the table has no rows"),
+        (HEADER.replace("t3", "x") + "a,b,c,d,1,0,0,1", "one column for t3, but has 0"),
+        (HEADER + "a,b,c,d,1,0,0,1\na,b,c,d,1,NaN,0,8", "line 3: the weight 'NaN'"),
+        (HEADER + "a,b,c,d,1,0,0,1\na,b,c,d,1,0", "line 3: column 8 is empty"),
+        (HEADER + "a,b,c,d,1,0,0,1\na,b,c,d,0,5,0,5,0,1", "line 3: the row has more than"),
+        (HEADER + 'a,b,c,d,1,0,0,"1,200"', "line 2: .*'1,200' could be"),
+        (HEADER + "a,b,c,a,1,0,0,0", "line 2: 'a' is in one quartet twice"),
+        (SAMPLES["msc.csv"] + '"3",1,1,0,1,1,0,0,5', "line 4: the row marks 3 taxa"),
+        (SAMPLES["tetrad.tsv"] + "1 2 3 4 1 1 1 3 9", "line 5: column 8 should be 0, 1 or 2"),
+    ],
+)
+def test_a_broken_table_is_refused_at_its_line(text, cause, read):
+    with pytest.raises(InputError, match=cause):
+        read(text)
