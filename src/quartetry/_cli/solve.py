@@ -47,6 +47,8 @@ def command(output: str | None, json_path: str | None, **arguments: Any) -> None
     options, views = Options(**take(arguments, Options)), Views(**take(arguments, Views))
     files = {"--certificate": options.certificate, **views.paths()}
     check_outputs(output, json_path, [*input_paths(arguments), options.constraint], files)
+    if options.scheduler is not None:
+        _silence_dask()
     run = None
     try:
         with progress_line() as progress:
@@ -57,3 +59,10 @@ def command(output: str | None, json_path: str | None, **arguments: Any) -> None
     finally:
         if run is not None and run.has_tree:  # Also when a later stage has failed.
             emit(run.result(), output, json_path, table)
+
+
+def _silence_dask() -> None:
+    """It logs a traceback for each lost connection. The summary says what that meant for the result."""
+    import logging
+
+    logging.disable(logging.ERROR)
