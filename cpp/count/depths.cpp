@@ -2,6 +2,8 @@
 
 namespace quartetry {
 
+constexpr Taxon kTipsPerTask = 16;
+
 Depths::Depths(const Forest& forest, std::size_t first, std::size_t end)
     : forest_(forest),
       first_(first),
@@ -18,27 +20,29 @@ double Depths::row_cost() const {
     return forest_.tips().choices() * (3 + (deep_ ? 4 : 2) * static_cast<double>(blocks_));
 }
 
-// The pairs of a tip with the tips before it.
+// The pairs of a few tips with the tips before them, in one block of genes. They are gathered where the cache holds
+// them, and then spread over the matrix.
 template <class Depth>
-void Depths::fill(Taxon tip) const {
-    const std::size_t stride = blocks_ * kGenesPerBlock;
-    // Each gene's depths are found side by side, and only a whole block is spread over the pairs.
-    std::vector<std::array<Depth, kGenesPerBlock>> block(forest_.tips().size());
-    for (std::size_t at = 0; at < blocks_; ++at) {
-        const std::size_t from = first_ + at * kGenesPerBlock;
+void Depths::fill(std::size_t block, Taxon first_tip) const {
+    using Lanes = std::array<Depth, kGenesPerBlock>;
+    const Taxon end_tip = std::min(first_tip + kTipsPerTask, forest_.tips().size());
+    const std::size_t tips = forest_.tips().size(), from = first_ + block * kGenesPerBlock;
+    std::vector<Lanes> gathered(tips);
+    for (Taxon tip = first_tip; tip < end_tip; ++tip) {
+        std::uint64_t present = 0;
         for (std::size_t lane = 0; lane < std::min(kGenesPerBlock, end_ - from); ++lane) {
             const Gene& gene = forest_.genes()[from + lane];
             const int leaf = gene.find(tip);
             if (leaf < 0) continue;
-            present_[tip * blocks_ + at] |= std::uint64_t{1} << lane;
-            gene.meet_all(leaf, [lane, to = block.data(), tips = gene.tips.data(), depths = gene.depths.data()](
+            present |= std::uint64_t{1} << lane;
+            gene.meet_all(leaf, [lane, to = gathered.data(), others = gene.tips.data(), depths = gene.depths.data()](
                                     int other, int node) {
-                to[tips[other]][lane] = static_cast<Depth>(depths[node] - kDepthOffset<Depth>);
+                to[others[other]][lane] = static_cast<Depth>(depths[node] - kDepthOffset<Depth>);
             });
         }
-        Depth* const pairs = depths_.as<Depth>() + choose2(tip) * stride + at * kGenesPerBlock;
+        present_[tip * blocks_ + block] = present;
         for (Taxon other = 0; other < tip; ++other)
-            std::copy_n(block[other].data(), kGenesPerBlock, pairs + other * stride);
+            depths_.as<Lanes>()[(choose2(tip) + other) * blocks_ + block] = gathered[other];
     }
 }
 
@@ -47,10 +51,12 @@ void Depths::build(Pool& pool) const {
     if (ready_) return;
     depths_ = Buffer(bytes());
     present_.assign(forest_.tips().size() * blocks_, 0);
-    const auto task = [&](std::size_t tip, int /*worker*/) {
-        deep_ ? fill<std::int16_t>(static_cast<Taxon>(tip)) : fill<std::int8_t>(static_cast<Taxon>(tip));
+    const std::size_t per_block = (forest_.tips().size() + kTipsPerTask - 1) / kTipsPerTask;
+    const auto task = [&](std::size_t index, int /*worker*/) {
+        const auto first_tip = static_cast<Taxon>(index % per_block * kTipsPerTask);
+        deep_ ? fill<std::int16_t>(index / per_block, first_tip) : fill<std::int8_t>(index / per_block, first_tip);
     };
-    pool.run(forest_.tips().size(), task, 3.0 * static_cast<double>(bytes()) > kWorthThreads);
+    pool.run(blocks_ * per_block, task, 3.0 * static_cast<double>(bytes()) > kWorthThreads);
     view_ = {depths_.as<void>(), present_.data(), blocks_};
     ready_ = true;
 }

@@ -30,7 +30,7 @@ class Depths final : public RowSource {
   private:
     void build_alone() const;
     template <class Depth>
-    void fill(Taxon tip) const;
+    void fill(std::size_t block, Taxon first_tip) const;
 
     const Forest& forest_;
     std::size_t first_;

@@ -28,6 +28,17 @@ bool has_polytomy(const Gene& gene) {
                                                          [](const GeneNode& node) { return node.children > 2; });
 }
 
+// Adds the number of branches from a leaf to each later one, to the share of that one's taxon.
+void measure(const Gene& gene, int leaf, Share* shares) {
+    const bool binary_root = gene.nodes.back().children == 2;  // Its two edges are one branch.
+    const int depth = gene.depths[gene.leaves[leaf]];
+    for (int other = leaf + 1, node = 0; other < gene.size(); ++other) {
+        node = std::max(node, gene.meets[other - 1]);
+        const int edges = depth + gene.depths[gene.leaves[other]] - 2 * gene.depths[node];
+        shares[gene.taxa[other]] += {edges - int{binary_root && gene.depths[node] == 0}, 1};
+    }
+}
+
 }  // namespace
 
 Gene::Gene(const GeneArrays& arrays, std::size_t index) {
@@ -103,28 +114,31 @@ std::size_t Forest::bytes() const {
     return leaves_ * (2 * kPerNode + 4 * sizeof(std::int32_t)) + genes_.size() * (sizeof(Gene) + sizeof(GeneView));
 }
 
+// Each leaf is measured against those after it. A task takes the leaves of a few taxa, so that its sums stay in the
+// cache and are its own.
 std::vector<double> Forest::distances(Pool& pool) const {
-    const std::size_t n = taxa();
-    std::vector<double> means(n * n);
-    const auto measure = [&](std::size_t taxon, int /*worker*/) {
-        std::vector<Share> shares(n);
-        const int stride = 1 + tips_.of(static_cast<Taxon>(taxon)) / 8;  // A few individuals speak for many.
+    const std::size_t n = taxa(), per_task = std::clamp<std::size_t>(n / 4, 1, 16);
+    std::vector<bool> measured;  // For each tip. A few individuals speak for many.
+    for (Taxon taxon = 0; taxon < taxa(); ++taxon) {
+        for (int k = 0; k < tips_.of(taxon); ++k) measured.push_back(k % (1 + tips_.of(taxon) / 8) == 0);
+    }
+    std::vector<Share> shares(n * n);
+    const auto task = [&](std::size_t index, int /*worker*/) {
         for (const Gene& gene : genes_) {
-            // The two edges at a binary root are one branch.
-            const int false_node = gene.nodes.back().children == 2 ? static_cast<int>(gene.nodes.size()) - 1 : -1;
-            for (auto at = gene.taxa.begin(); (at = std::find(at, gene.taxa.end(), taxon)) != gene.taxa.end(); ++at) {
-                const auto leaf = static_cast<int>(at - gene.taxa.begin());
-                if (gene.tips[leaf] % stride != tips_.first(static_cast<Taxon>(taxon)) % stride) continue;
-                const int depth = gene.depths[gene.leaves[leaf]];
-                gene.meet_all(leaf, [&](int other, int node) {
-                    const int edges = depth + gene.depths[gene.leaves[other]] - 2 * gene.depths[node];
-                    shares[gene.taxa[other]] += {edges - int{node == false_node}, 1};
-                });
+            for (int leaf = 0; leaf < gene.size(); ++leaf) {
+                const std::size_t taxon = gene.taxa[leaf];
+                if (taxon - index * per_task < per_task && measured[gene.tips[leaf]])
+                    measure(gene, leaf, &shares[taxon * n]);
             }
         }
-        for (std::size_t other = 0; other < n; ++other) means[taxon * n + other] = shares[other].ratio();
     };
-    pool.run(n, measure, leaves_ * n > 200'000);
+    pool.run((n + per_task - 1) / per_task, task, leaves_ * n > 400'000);
+    std::vector<double> means(n * n);
+    for (std::size_t x = 0; x < n; ++x) {
+        for (std::size_t y = 0; y < x; ++y) {
+            means[x * n + y] = means[y * n + x] = (shares[x * n + y] += shares[y * n + x]).ratio();
+        }
+    }
     complete_distances(means, n, pool);
     return means;
 }

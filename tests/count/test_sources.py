@@ -149,10 +149,10 @@ def test_many_genes_of_full_weight():
 def test_deep_weighted_genes():
     rng = np.random.default_rng(0)
     genes = twins.random_genes(range(400), 2, rng, ladder=True, weighting="support")
-    source = choose.make_source(400, [genes], 9, Budget(max_memory=2**32))
+    source = choose.make_source(400, [genes], 7, Budget(max_memory=2**32))
     cells = twins.pairings(np.array([[a, 0, 1, 2] for a in range(3, 400)]))
     rows = [sum(twins.gene_weights(genes, gene, *cell) for gene in range(2)) for cell in cells]
-    assert source.line(range(3, 400), 0, 1, 2) / 1e9 == pytest.approx(np.transpose(rows), abs=2e-5)
+    assert source.line(range(3, 400), 0, 1, 2) / 1e7 == pytest.approx(np.transpose(rows), abs=2e-5)
 
 
 def test_tiny_weights_keep_their_digits():

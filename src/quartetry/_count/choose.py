@@ -23,7 +23,7 @@ _QUICK_ROW = 14
 """Nanoseconds. A row that is counted this fast is not worth storing."""
 _LONGEST_WAIT = 10
 """Seconds. Where a search can do without the rows, it does not wait longer for them to be stored."""
-_BYTES_PER_PAIR = 24
+_BYTES_PER_PAIR = 32
 """For the distances between taxa, while they are found."""
 _BYTES_PER_NODE = 48
 
@@ -120,7 +120,7 @@ class _Maker:
         to_unit = float(self._one) * 2.0 ** -(28 + 4 * boost)
         ceiling = min(addends * self._one // 16**boost + 1, MAX_TOTAL)
         source = self._stored(count.weighted(forest, doubts, lengths, to_unit, self._pool), ceiling)
-        return _Term(count.combined(source, source, count.genes(forest, 0)), 1, 3 * ceiling * self._rows)
+        return _Term(count.combined(source, source, count.genes(forest, 0)), 1, (ceiling + 2) * self._rows)
 
     def _forest(self, genes: Genes) -> count.Forest:
         if len(genes.tips) > MAX_LEAVES:

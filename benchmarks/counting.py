@@ -1,0 +1,61 @@
+"""How fast one core counts the quartets of gene trees, against what it could do at most. See docs/counting.md."""
+
+import argparse
+import os
+import time
+from math import comb
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from harness import ROOT, Table, figure, machine, run
+from sets import NAMES, Sets
+
+import quartetry
+from quartetry import _core
+from quartetry._budget import Budget
+from quartetry._core import count
+
+
+def limits():
+    """Quartets of one gene a second, by the number of topologies that must be compared."""
+    source = Path(__file__).with_name("counting_limit.cpp")
+    with TemporaryDirectory() as folder:
+        program = Path(folder, "limit")
+        run([os.environ.get("CXX", "c++"), "-std=c++17", "-O2", "-march=native", source, "-o", program])
+        return {topologies: float(run([program, topologies]).stdout) for topologies in (2, 3)}
+
+
+def count_table(table):
+    """The CPU seconds from the parsed trees to the whole stored table, and whether every gene is binary."""
+    [genes], n, pool = table._parts, len(table.taxa), Budget(threads=1).pool
+    leaves = np.append(genes.tip_taxa, np.int32(-1))[genes.tips]
+    start = time.process_time()
+    source = count.genes(count.forest(n, genes.starts, genes.parents, leaves, pool), 2**40)
+    count.Dense.zeros(n, len(genes)).add(source, pool)
+    seconds = time.process_time() - start
+    sizes = np.add.reduceat(leaves >= 0, genes.starts[:-1], dtype=int)
+    return seconds, source.total(pool) == sum(comb(size, 4) for size in sizes)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, epilog=NAMES)
+    parser.add_argument("sets", nargs="*", metavar="SET", default=["mammals", "birds", "plants", "sim100", "sim201"])
+    parser.add_argument("--repeats", type=int, default=5, help="runs to take the fastest of (default 5)")
+    parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data", help="the published sets")
+    parser.add_argument("--work", type=Path, default=ROOT / "build" / "benchmarks", help="where to keep made inputs")
+    options = parser.parse_args()
+    options.work.mkdir(parents=True, exist_ok=True)
+    sets, limit = Sets(options.data.resolve(), options.work.resolve()), limits()
+    print(f"{machine()}; one thread, {_core.isa()}. Rates are in 10^9 quartets of one gene a second.")
+    results = Table("set", "taxa", "genes", "CPU, s", "rate", "limit", "limit / rate")
+    for name in options.sets:
+        table = quartetry.read(sets.path(name))
+        n, genes = len(table.taxa), len(table._parts[0])
+        seconds, binary = min(count_table(table) for _ in range(options.repeats))
+        rate, most = comb(n, 4) * genes / seconds, limit[2 if binary else 3]
+        results.row(name, n, genes, *map(figure, (seconds, rate / 1e9, most / 1e9, most / rate)))
+
+
+if __name__ == "__main__":
+    main()
