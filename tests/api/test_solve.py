@@ -169,6 +169,12 @@ def test_bad_options_are_refused_before_the_work(table, options, message):
         quartetry.solve(table, progress=pytest.fail, **options)
 
 
+def test_options_may_be_numpy_values(table):
+    options = {"seed": 3, "threads": 2, "ties": 2, "bootstrap": 3, "outgroup": ["e", "f"]}
+    from_numpy = {name: np.array(value)[()] for name, value in options.items()}
+    assert quartetry.solve(table, **from_numpy).to_dict() == quartetry.solve(table, **options).to_dict()
+
+
 def test_a_path_in_place_of_a_table_points_to_read():
     with pytest.raises(TypeError, match=r"quartetry\.read"):
         quartetry.solve("genes.tre")

@@ -28,7 +28,7 @@ def check_known(names: Collection[str], taxa: Sequence[str], where: str) -> None
 def outgroup_names(outgroup: str | Sequence[str] | None, taxa: Sequence[str]) -> tuple[str, ...] | None:
     if outgroup is None:
         return None
-    names = _split_at_commas(outgroup, set(taxa)) if isinstance(outgroup, str) else list(outgroup)
+    names = _split_at_commas(outgroup, set(taxa)) if isinstance(outgroup, str) else list(map(str, outgroup))
     check_known(names, taxa, "--outgroup")
     if not 0 < len(set(names)) < len(taxa):
         raise InputError("--outgroup must name some of the taxa, and not all")

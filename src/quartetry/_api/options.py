@@ -56,8 +56,10 @@ class Options:
 
     def given(self) -> dict[str, object]:
         """The options that differ from their defaults."""
-        values = ((key, getattr(self, key.name)) for key in fields(self))
-        return {key.name: value for key, value in values if value != key.default}
+        values = ((key.name, key.default, getattr(self, key.name)) for key in fields(self))
+        return {
+            name: value for name, usual, value in values if (value is not None if usual is None else value != usual)
+        }
 
     def memory_cap(self) -> int | None:
         """In bytes."""
@@ -71,9 +73,11 @@ class Options:
 
     def _check_values(self) -> None:
         for name, (least, most) in _RANGES.items():
-            value = self.given().get(name, least)
+            if (value := getattr(self, name)) is None and name != "seed":
+                continue
             if not isinstance(value, Integral) or not least <= int(value) <= most:
                 raise InputError(f"{flag(name)} must be a whole number from {least} to {most:,}, not {value!r}")
+            object.__setattr__(self, name, int(value))  # Not every library takes NumPy's integers.
         if not self.time_limit >= 0:
             raise InputError(f"--time-limit must be 0 or more seconds, not {self.time_limit}")
         if self.method not in get_args(Method):
