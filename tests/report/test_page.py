@@ -40,18 +40,10 @@ def column(page, table, number):
 
 
 def test_a_solved_tree_can_be_explored(report, cats):
-    page = report(quartetry.solve, cats, margins=True, bootstrap=5, outgroup="Crocuta_crocuta")
+    page = report(quartetry.solve, cats, bootstrap=5, outgroup="Crocuta_crocuta")
     assert page.inner_text("main > :first-child h1") == "Proved optimal"
-    assert page.locator("h2").all_text_contents() == [
-        "Tree",
-        "Margins",
-        "Branches",
-        "Taxa",
-        "Genes",
-        "Warnings",
-        "Methods",
-    ]
-    for words in (f"quartetry {quartetry.__version__}", "--margins", "--bootstrap 5", "doi:10.1093/molbev/msw079"):
+    assert page.locator("h2").all_text_contents() == ["Tree", "Branches", "Taxa", "Genes", "Warnings", "Methods"]
+    for words in (f"quartetry {quartetry.__version__}", "--bootstrap 5", "doi:10.1093/molbev/msw079"):
         assert words in page.inner_text("#methods")
 
     page.fill("input", "felis c")
@@ -64,7 +56,7 @@ def test_a_solved_tree_can_be_explored(report, cats):
     assert "Posterior0.420" in page.text_content("aside")
     assert page.locator('.name[data-group="C"]').all_text_contents() == ["Panthera_onca"]
 
-    page.click(".margins td button >> text='Felis_catus, Felis_chaus'")
+    page.click(".branches td button >> text='Felis_catus, Felis_chaus'")
     assert page.inner_text("aside h3") == "Felis_catus, Felis_chaus"
     assert page.locator(".chosen").count() == 1
 
@@ -77,6 +69,11 @@ def test_tables_sort_by_value(report, cats):
         assert errors == sorted(errors, reverse=descending)
     page.click(".genes th >> text='Gene'")
     assert [label.rpartition(":")[2] for label in column(page, "genes", 1)] == [str(g + 1) for g in range(300)]
+
+
+def test_margins_come_weakest_first(report, odd):
+    page = report(quartetry.solve, odd, margins=True)
+    assert column(page, "margins", 2) == ["30", "60", "80"]
 
 
 def test_names_stay_text(report, odd):

@@ -19,7 +19,7 @@ def paths(tmp_path):
 
 
 def test_the_tables_add_up_to_the_result(cats, paths):
-    result = quartetry.solve(cats, margins=True, outgroup="Crocuta_crocuta", **paths)
+    result = quartetry.solve(cats, outgroup="Crocuta_crocuta", **paths)
     branches, taxa, genes = map(rows, paths.values())
     errors = result.total - result.score
     assert (total(genes, "quartets"), total(genes, "errors"), len(genes)) == (result.total, errors, 300)
@@ -33,12 +33,13 @@ def test_the_tables_add_up_to_the_result(cats, paths):
 
 
 def test_names_stay_text_and_the_culprits_stand_out(odd, paths):
-    quartetry.solve(odd, **paths)
+    quartetry.solve(odd, margins=True, **paths)
     branches, taxa, genes = map(rows, paths.values())
     assert {row["taxon"] for row in taxa} == {"<i>a</i>", "b$x^$", "'=1+1", "</script><b>", '"x",y', "'@z & w"}
     assert {row["taxon"] for row in taxa if row["errors"] == "15"} == {"<i>a</i>", "b$x^$", "'=1+1"}
     assert [row["agreement"] for row in genes] == 15 * ["1"] + 5 * ["0.8"]
     [weak] = (row for row in branches if row["q1"] != "1")
+    assert weak["margin"] == weak["margin_low"] == weak["margin_high"] == "30"
     assert [weak[key] for key in ("side", "q2", "q2_side", "q3_side")] == [
         "<i>a</i>,b$x^$",
         "0.25",

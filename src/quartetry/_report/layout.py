@@ -104,8 +104,9 @@ def caption(result: Result) -> list[str]:
         sentences.append("A dashed branch is arbitrary: a tree without it scores the same.")
     if result._audit and result._audit.only_in_tree:
         sentences.append("A dashed branch is not in the best tree.")
-    is_rooted = result.tree._parents.count(len(result.tree._parents) - 1) == 2
-    return [*sentences, "Branch lengths are not to scale" + ("." if is_rooted else ", and the tree is unrooted.")]
+    if "outgroup" not in result._options or len(result.tree._children()[-1]) != 2:
+        sentences.append("The root was not inferred.")
+    return [*sentences, "Branch lengths are not to scale."]
 
 
 def _leaf_rows(children: list[list[int]]) -> dict[int, float]:

@@ -20,6 +20,8 @@ _ROW = 22
 _PIE = 8.5
 _MARGIN = 12
 _LETTER = 7.5
+_WIDTH = 700
+_NUMBERED_STEP = 46
 
 
 def tree_section(title: str, result: Result) -> Element:
@@ -38,7 +40,7 @@ def tree_section(title: str, result: Result) -> Element:
         ),
         tag(
             "div",
-            tag("div", _drawing(lay_out(result)), class_="canvas"),
+            tag("div", _drawing(result), class_="canvas"),
             tag(
                 "aside",
                 tag("p", "Click a branch for its numbers and its two alternatives.", class_="note"),
@@ -51,13 +53,15 @@ def tree_section(title: str, result: Result) -> Element:
     )
 
 
-def _drawing(nodes: list[Node]) -> Element:
+def _drawing(result: Result) -> Element:
     """The names are in the order of the taxa, which a card's groups rely on."""
-    names = [node.name for node in nodes if node.name is not None]
+    name_room = _LETTER * max(map(len, result.taxa)) + 2 * _MARGIN
+    nodes = lay_out(result)
+    if nodes[0].level * _NUMBERED_STEP + name_room > _WIDTH:
+        nodes = lay_out(result, numbered_levels=2)
     levels = nodes[0].level
-    name_room = _LETTER * max(map(len, names)) + 2 * _MARGIN
-    step = min(max(int((700 - name_room) / levels), 30), 90)
-    width, height = levels * step + name_room + _MARGIN, len(names) * _ROW + _MARGIN
+    step = min(max(int((_WIDTH - name_room) / levels), _NUMBERED_STEP // 2), 2 * _NUMBERED_STEP)
+    width, height = levels * step + name_room + _MARGIN, len(result.taxa) * _ROW + _MARGIN
     return tag(
         "svg",
         *(_node(node, step) for node in nodes),
@@ -115,7 +119,9 @@ def _card(branch: Branch, record: Record, taxa: tuple[str, ...]) -> Element:
     if branch.q1 is None:
         card.append(tag("p", "The input has no resolved quartet around this branch.", class_="note"))
     if branch._groups is not None:
-        groups = group_numbers([branch._groups], len(taxa))[0].tolist()
+        a, b, c, d = branch._groups
+        side_first = (a, b, c, d) if (a | b) >> taxa.index(branch.side[0]) & 1 else (c, d, a, b)
+        groups = group_numbers([side_first], len(taxa))[0].tolist()
         card.set("data-groups", "".join("ABCD"[group] for group in groups))
         card.append(tag("div", *(_topology(number, share) for number, share in enumerate(shares)), class_="topologies"))
         members = ([name for name, own in zip(taxa, groups, strict=True) if own == group] for group in range(4))
