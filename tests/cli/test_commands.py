@@ -150,14 +150,15 @@ def test_a_terminal_shows_progress_and_ctrl_c_writes_the_best_tree(run, tmp_path
         env=os.environ | {"TERM": "xterm"},
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # The tests may be a background job.
     ) as process:
+        os.close(terminal)  # So that reading fails, and does not hang, if the command ends early.
         shown = b""
         while b"proving" not in shown:
-            shown += os.read(screen, 4096)
+            assert (more := os.read(screen, 4096))
+            shown += more
         process.send_signal(signal.SIGINT)
         process.send_signal(signal.SIGINT)
         tree = process.communicate()[0].decode()
     os.close(screen)
-    os.close(terminal)
     result = json.loads((tmp_path / "result.json").read_text())
     assert (process.returncode, result["status"], result["interrupted"]) == (130, "open", True)
     assert quartetry.score(quartetry.read(tmp_path / "noise.txt"), tree) == result["score"] < result["upper_bound"]
