@@ -35,11 +35,16 @@ def test_a_total_past_the_limit_is_refused(text, unit, read):
 
 @pytest.mark.parametrize(("largest", "unit"), [(1.0, 1e-4), (0.99, 1e-5), (37.5, 1e-3), (123456.5, 1), (2e-30, 1e-34)])
 def test_the_unit_keeps_five_digits_of_the_largest_weight(largest, unit):
-    assert QuartetTable.from_quartets([(*"abcd", largest), (*"acbd", largest / 8)]).unit == unit
+    assert QuartetTable.from_quartets([(*"abcd", largest), (*"acbd", largest / 7)]).unit == unit
+
+
+def test_digits_past_the_fourth_decimal_are_kept_only_if_they_are_used(read):
+    table = read("a,b|c,d:0.996 a,c|b,d:0.00400000000000001")
+    assert (table.unit, cells(table)) == (1e-4, {"a,b|c,d": 0.996, "a,c|b,d": 0.004})
 
 
 def test_a_gene_is_a_weight_of_one(read, tmp_path):
-    assert read("a,b|c,d:2e-30").unit == 1e-34
+    assert read("a,b|c,d:2e-30").unit == 1e-30
     assert quartetry.read("((a,b),c,d);", tmp_path / "input").unit == 1e-4
 
 

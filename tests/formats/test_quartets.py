@@ -3,7 +3,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from format_samples import NAMED, SAMPLES, cells
+from format_samples import NAMED, NUMBERED, SAMPLES, cells
 
 from quartetry import InputError, QuartetTable
 
@@ -92,6 +92,11 @@ def test_spellings_of_a_table(text, read):
     assert cells(read(text)) == {"a,b|c,d": 0.75, "a,c|b,d": 0.25}
 
 
+@pytest.mark.parametrize("delimiter", [",", ";", " "])
+def test_tetrad_after_a_spreadsheet(delimiter, read):
+    assert cells(read("Table S3\n\n" + SAMPLES["tetrad.tsv"].replace("\t", delimiter))) == NUMBERED
+
+
 def test_rounded_rows_are_not_renormalised(read):
     assert set(cells(read(HEADER + "a,b,c,d,0.33,0.33,0.33,10")).values()) == {3.3}
 
@@ -119,7 +124,7 @@ def test_mscquartets_after_a_test_and_a_trip_through_r(read):
         (HEADER + 'a,b,c,d,1,0,0,"1,200"', "line 2: .*'1,200' could be"),
         (HEADER + "a,b,c,a,1,0,0,0", "line 2: 'a' is in one quartet twice"),
         (SAMPLES["msc.csv"] + '"3",1,1,0,1,1,0,0,5', "line 4: the row marks 3 taxa"),
-        (SAMPLES["tetrad.tsv"] + "1 2 3 4 1 1 1 3 9", "line 5: column 8 should be 0, 1 or 2"),
+        (SAMPLES["tetrad.tsv"] + "1\t2\t3\t4\t1\t1\t1\t3\t9", "line 5: column 8 should be 0, 1 or 2"),
     ],
 )
 def test_a_broken_table_is_refused_at_its_line(text, cause, read):

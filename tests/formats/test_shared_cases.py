@@ -4,8 +4,10 @@ import json
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
 import quartetry
+from quartetry._cli import main
 from quartetry._formats.trees import as_tree
 
 EXPECTED = Path(__file__).resolve().parents[3] / "shared" / "cases" / "expected.json"
@@ -13,14 +15,14 @@ CASES = json.loads(EXPECTED.read_text(encoding="utf-8")) if EXPECTED.exists() el
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
-def test_case(case, shared, run):
-    done = run("solve", *case["args"], "--json", "-", cwd=shared / "cases")
+def test_case(case, shared, monkeypatch):
+    monkeypatch.chdir(shared / "cases")
+    done = CliRunner().invoke(main, ["solve", *case["args"], "--json", "-"], catch_exceptions=False)
     if "refused" in case:
-        assert (done.returncode, done.stdout) == (2, "")
-        assert "Traceback" not in done.stderr
+        assert (done.exit_code, done.stdout) == (2, "")
         assert all(word in done.stderr for word in case["refused"]), done.stderr
         return
-    assert done.returncode == 0, done.stderr
+    assert done.exit_code == 0, done.stderr
     result = json.loads(done.stdout)
     assert (result["status"], result["score"], result["total"]) == ("optimal", case["score"], case["total"])
     assert len(result["taxa"]) == case["taxa"]

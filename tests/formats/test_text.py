@@ -61,7 +61,7 @@ def test_a_vcf_header_may_fill_many_blocks(read, tiny_blocks):
 
 def test_windows_1252_is_read_with_a_warning_even_after_utf_8(read):
     tree = "((Müller,Šmid),c,d);\n"
-    table = read(tree.encode() + tree.encode("cp1252"))
+    table = read(tree.strip().encode() + tree.encode("cp1252"))
     assert cells(table) == {"Müller,Šmid|c,d": 2}
     assert "Windows-1252" in table.warnings[0]
 

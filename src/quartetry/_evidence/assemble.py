@@ -87,7 +87,10 @@ def _parts(values: list[Value], taxa: Taxa, options: Options, remarks: Remarks) 
     if genes is not None:
         units.warn_of_faint_genes(genes, decimals, remarks)
     if lists:
-        parts.append(units.listed_part(lists, taxa, decimals, remarks))
+        listed = units.listed_part(lists, taxa, decimals, remarks)
+        if asked is None and not parts:
+            listed, decimals = units.without_idle_digits(listed, decimals)
+        parts.append(listed)
     return tuple(parts), decimals
 
 

@@ -108,6 +108,14 @@ def listed_part(lists: list[Quartets], taxa: Taxa, decimals: int, remarks: Remar
     return Listed(cells[:filled], weights[:filled])
 
 
+def without_idle_digits(listed: Listed, decimals: int) -> tuple[Listed, int]:
+    """A proof must close to one unit, so no digit past the fourth decimal is kept if it is 0 in every weight."""
+    weights = listed.weights
+    while decimals >= SIGNIFICANT_DIGITS and not (weights % 10).any():
+        weights, decimals = weights // 10, decimals - 1
+    return Listed(listed.cells, weights), decimals
+
+
 def exact_sum(weights: NDArray[np.int64]) -> int:
     blocks = np.split(weights, range(1 << 16, len(weights), 1 << 16))
     return sum((int((block >> 32).sum()) << 32) + int((block & 0xFFFFFFFF).sum()) for block in blocks)

@@ -24,7 +24,6 @@ _STARTS = (
     ("nexus", rb"(?i)(?:\[[^\]]*\]\s*)*(?:#nexus|begin\s+\w+\s*;)"),
     ("vcf", rb"##fileformat=VCF|(?:##.*\n)*#CHROM"),
     ("iqtree", rb"SeqIDs\s+lh1"),
-    ("tetrad", rb"(?:\d+[ \t]+){4}(?:\S+[ \t]+){3}\d+[ \t]+\d+[ \t]*(?:\n|$)"),
     ("phylip", rb"\d+[ \t]+\d+(?:[ \t]+[ISis])?[ \t]*\n"),
     ("quartets", _COMMENTS + rb"\[?[ \t]*" + _NAME + rb"[ \t]*,[ \t]*" + _NAME + rb"[ \t]*\|[^,\n]+,"),
     ("quartets", _COMMENTS + _TWO_PAIRS + rb"(?s:.*?)(?<=;)[ \t]*[-+.\d]"),

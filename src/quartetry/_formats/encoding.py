@@ -22,8 +22,8 @@ _NOT_TEXT = {
     b"BCF\x02": "BCF: turn it into VCF with `bcftools view`",
     b"{\\rtf": "rich text: save it as plain text",
 }
-# Where Windows-1252 differs from Latin-1. Windows reads the five bytes that it leaves out as Latin-1.
-_WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
+# From each byte's escape. Windows reads the five bytes that the code page leaves out as Latin-1.
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0x100)}
 
 
 class ForeignError(InputError):
@@ -62,26 +62,15 @@ def narrowed(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
         raise InputError(f"{name}: starts as {encoding}, but is damaged or cut short") from None
 
 
-def _is_utf8(data: bytes) -> bool:
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return False
-    return True
-
-
-def _line_as_utf8(line: bytes) -> bytes:
-    return line if _is_utf8(line) else line.decode("latin-1").translate(_WINDOWS_1252).encode()
-
-
 def plain(lines: bytes) -> tuple[bytes, bool]:
     """Whole lines as UTF-8 with LF, and whether some had to be read as Windows-1252."""
     legacy = False
     if not lines.isascii():
         lines = lines.replace(codecs.BOM_UTF8, b"")  # Files that were joined by `cat` have one at each seam.
-        legacy = not _is_utf8(lines)
-    if legacy:  # Line by line, so that a name is the same wherever it stands in a file of mixed origin.
-        lines = b"".join(map(_line_as_utf8, lines.splitlines(keepends=True)))
+        try:
+            lines.decode()
+        except UnicodeDecodeError:  # Only the bytes at fault, so that a name is the same all through a mixed file.
+            lines, legacy = lines.decode(errors="surrogateescape").translate(_WINDOWS_1252).encode(), True
     if b"\r" in lines:
         lines = lines.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return lines, legacy

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from quartetry import _parse
@@ -13,10 +13,11 @@ from quartetry._formats.values import Quartets
 
 _SPLITS = ((12, 34), (13, 24), (14, 23))
 _CF_TAXA = {f"t{i}": rf"(t|tx|tax|taxon)[_. ]?{i}" for i in range(1, 5)}
-_CF_WEIGHTS = {f"CF{a}_{b}": rf"(obs)?cf[_. ]?{a}([_.|]?{b})?" for a, b in _SPLITS}
+_CF_WEIGHTS = {f"CF{a}_{b}": rf"(obs)?cf[_. ]?{a}([_.| ]?{b})?" for a, b in _SPLITS}
 _MSC_WEIGHTS = {f"{a}|{b}": rf"x?{a}[|.]{b}" for a, b in _SPLITS}  # R's read.csv renames 12|34 to X12.34.
 _MSC_OTHERS = r"|x?1234|qindex|(hb)?p_(t1|t3|star|cut)"
 _SAMPLE_ROWS = 100
+_WIDEST_HEADER = 100_000
 
 
 class _Layout(NamedTuple):
@@ -30,15 +31,16 @@ class _Layout(NamedTuple):
     columns: int
 
 
-class _Header(NamedTuple):
-    names: list[str]
+class _Row(NamedTuple):
+    cells: list[str]
     delimiter: str
     line: int
+    start: int
+    """In the text's head, like `end`."""
     end: int
-    """Where the rows start in the text's head."""
 
     def find(self, pattern: str) -> list[int]:
-        return [column for column, name in enumerate(self.names) if re.fullmatch(pattern, name, re.IGNORECASE)]
+        return [column for column, name in enumerate(self.cells) if re.fullmatch(pattern, name, re.IGNORECASE)]
 
 
 def _cells(line: bytes, delimiter: str) -> list[str]:
@@ -49,45 +51,56 @@ def _cells(line: bytes, delimiter: str) -> list[str]:
         return []
 
 
-def _find_header(text: Text, weights: dict[str, str]) -> _Header | None:
-    """The first line that names the column of 12|34. Titles may stand above it."""
-    pattern = next(iter(weights.values()))
-    end = 0
-    for number, line in enumerate(text.head.split(b"\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS], 1):
-        end += len(line) + 1
-        if b"12" not in line:
-            continue
-        for delimiter in "\t;, ":
-            header = _Header(_cells(line, delimiter), delimiter, number, end)
-            if sum(bool(header.find(other)) for other in weights.values()) > 1 and header.find(pattern):
-                return header
-    return None
+def _first_lines(text: Text) -> list[bytes]:
+    return text.head.split(b"\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS]
+
+
+def _first_rows(text: Text) -> Iterator[_Row]:
+    """Each of the first lines, split at each possible delimiter."""
+    start = 0
+    for number, line in enumerate(_first_lines(text), 1):
+        end = start + len(line) + 1
+        if len(line) < _WIDEST_HEADER:
+            yield from (_Row(_cells(line, delimiter), delimiter, number, start, end) for delimiter in "\t;, ")
+        start = end
+
+
+def _format_of(row: _Row) -> str | None:
+    """The format whose first row this is. Titles may stand above it."""
+    if len(row.cells) < 6:
+        return None
+    for format, weights in (("cf", _CF_WEIGHTS), ("mscquartets", _MSC_WEIGHTS)):
+        if sum(bool(row.find(pattern)) for pattern in weights.values()) > 1:
+            return format
+    return "tetrad" if row.find(r"\d+(\.0)?")[:4] == [0, 1, 2, 3] and len(row.find(".+")) in (8, 9) else None
 
 
 def table_format(text: Text) -> str | None:
-    if _find_header(text, _CF_WEIGHTS):
-        return "cf"
-    return "mscquartets" if _find_header(text, _MSC_WEIGHTS) else None
+    return next(filter(None, map(_format_of, _first_rows(text))), None)
 
 
-def _take_header(text: Text, weights: dict[str, str]) -> tuple[_Header, list[list[str]]]:
+def _first_row(text: Text, format: str, description: str) -> _Row:
+    row = next((row for row in _first_rows(text) if _format_of(row) == format), None)
+    if row is None:
+        raise text.error(f"found no row with {description}")
+    return row
+
+
+def _take_header(text: Text, format: str, weights: dict[str, str]) -> tuple[_Row, list[list[str]]]:
     """The header, and the first rows, at its width."""
-    header = _find_header(text, weights)
-    if header is None:
-        raise text.error(f"found no header with the columns {', '.join(weights)}")
+    header = _first_row(text, format, f"the names of four taxon columns and of {', '.join(weights)}")
     text.drop(header.end)
-    lines = text.head.split(b"\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS]
-    rows = [row for line in lines if any(row := _cells(line, header.delimiter))]
+    rows = [row for line in _first_lines(text) if any(row := _cells(line, header.delimiter))]
     if not rows:
         raise text.error("the table has no rows", header.line)
-    if all(len(row) == len(header.names) + 1 and row[-1] for row in rows) and len({row[0] for row in rows}) == len(
+    if all(len(row) == len(header.cells) + 1 and row[-1] for row in rows) and len({row[0] for row in rows}) == len(
         rows
     ):
-        header.names.insert(0, "")  # R's write.table gives the row names no cell in the header.
-    return header, [row + [""] * (len(header.names) - len(row)) for row in rows]
+        header.cells.insert(0, "")  # R's write.table gives the row names no cell in the header.
+    return header, [row + [""] * (len(header.cells) - len(row)) for row in rows]
 
 
-def _columns(text: Text, header: _Header, wanted: dict[str, str]) -> list[int]:
+def _columns(text: Text, header: _Row, wanted: dict[str, str]) -> list[int]:
     found = {name: header.find(pattern) for name, pattern in wanted.items()}
     for name, columns in found.items():
         if len(columns) != 1:
@@ -103,33 +116,35 @@ def _read_rows(text: Text, layout: _Layout, threads: int, translation: bytes | N
 
 
 def read_cf(text: Text, threads: int) -> list[Quartets]:
-    header, rows = _take_header(text, _CF_WEIGHTS)
+    header, rows = _take_header(text, "cf", _CF_WEIGHTS)
     taxa, weights = _columns(text, header, _CF_TAXA), _columns(text, header, _CF_WEIGHTS)
     genes = _columns(text, header, {"ngenes": "ngenes"})[0] if header.find("ngenes") else None
     if genes is not None and all(row[genes] in ("", "NA", "missing") for row in rows):
         text.warnings.append("ngenes is empty in the first rows, so all rows weigh the same")
         genes = None
-    return _read_rows(text, _Layout(header.delimiter, taxa, (), weights, genes, len(header.names)), threads)
+    return _read_rows(text, _Layout(header.delimiter, taxa, (), weights, genes, len(header.cells)), threads)
 
 
 def read_mscquartets(text: Text, threads: int) -> list[Quartets]:
-    header, rows = _take_header(text, _MSC_WEIGHTS)
+    header, rows = _take_header(text, "mscquartets", _MSC_WEIGHTS)
     weights = _columns(text, header, _MSC_WEIGHTS)
     others = {*weights, *header.find(_MSC_OTHERS)}
     taxa = [
         column
-        for column in range(len(header.names))
+        for column in range(len(header.cells))
         if column not in others and all(re.fullmatch(r"[01]([.,]0*)?", row[column]) for row in rows[:3])
     ]
-    names = [header.names[column] for column in taxa]
+    names = [header.cells[column] for column in taxa]
     if len(set(names)) < max(4, len(names)):
         raise text.error("the table needs one column of 0 and 1 for each of at least four taxa", header.line)
-    return _read_rows(text, _Layout(header.delimiter, taxa, names, weights, None, len(header.names)), threads)
+    return _read_rows(text, _Layout(header.delimiter, taxa, names, weights, None, len(header.cells)), threads)
 
 
 def read_tetrad(text: Text, threads: int) -> list[Quartets]:
-    """Four samples, three scores, the winner, and the number of SNPs."""
-    return _read_rows(text, _Layout(" ", range(4), (), [7], 8, 9), threads)
+    first = _first_row(text, "tetrad", "four sample numbers, three scores, the winner and the number of SNPs")
+    titles = re.match(rb"(?:(?![ \t\"]*\d).*\n)*", text.head[: first.start])  # A damaged row is not a title.
+    text.drop(titles.end() if titles else 0)
+    return _read_rows(text, _Layout(first.delimiter, range(4), (), [7], 8, 9), threads)
 
 
 def read_iqtree(text: Text, threads: int) -> list[Quartets]:

@@ -108,7 +108,7 @@ def _whole_lines(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
 
 
 def _blocks(chunks: Iterator[bytes], name: str, warnings: list[str]) -> Iterator[bytes]:
-    warning = "not UTF-8, so read as Windows-1252"
+    warning = "not UTF-8, so read as Windows-1252; if names look wrong, save as UTF-8"
     for block, legacy in map(plain, _whole_lines(chunks, name)):
         if legacy and warning not in warnings:
             warnings.append(warning)
