@@ -153,7 +153,8 @@ def test_a_terminal_shows_progress_and_ctrl_c_writes_the_best_tree(run, tmp_path
         os.close(terminal)  # So that reading fails, and does not hang, if the command ends early.
         shown = b""
         while b"proving" not in shown:
-            assert (more := os.read(screen, 4096))
+            more = os.read(screen, 4096)
+            assert more
             shown += more
         process.send_signal(signal.SIGINT)
         process.send_signal(signal.SIGINT)
