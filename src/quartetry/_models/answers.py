@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from quartetry._models.model import Atom
 
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_NUMBER = r"(?<!\S)[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?(?!\S)"
 _INTEGRALITY = 1e-4
 
 
@@ -77,7 +77,7 @@ def read_solution_file(text: str, variables: int) -> Assignment:
     primal = text.partition("# Dual solution values")[0]
     if re.search(r"\binfeasible\b", primal, re.IGNORECASE):
         raise _infeasible()
-    listed = re.findall(rf"^[ \t]*(?:\d+[ \t]+)?x(\d{{1,18}})[ \t*]+({_NUMBER})(?!\S)", primal, re.MULTILINE)
+    listed = re.findall(rf"^[ \t]*(?:\d+[ \t]+)?x(\d{{1,18}})[ \t*]+({_NUMBER})", primal, re.MULTILINE)
     pretty = re.findall(rf"({_NUMBER})[ \t]+Integer[ \t]+x(\d{{1,18}})\b", primal)
     values = {}
     for name, number in listed + [(name, number) for number, name in pretty]:
