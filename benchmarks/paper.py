@@ -10,7 +10,7 @@ from pathlib import Path
 
 from harness import ROOT, machine
 from paper_page import write_page
-from paper_runs import METHODS, PLOT_SHARES, SHARES, TAXA, Case, Results
+from paper_runs import METHODS, PLOT_SECONDS, PLOT_SHARES, SHARES, TAXA, Case, Results
 
 STEPS = ("tables", "plot", "page")
 
@@ -21,6 +21,7 @@ def parse_arguments():
     add("--steps", nargs="+", choices=STEPS, default=STEPS, help="the tables' runs, the plot's runs, writing the page")
     add("--methods", nargs="+", choices=METHODS, default=METHODS, help="run only these")
     add("--seeds", type=int, default=5, help="instances a row (default 5)")
+    add("--cap", type=int, default=60, help="CPU seconds a run of Table 2; raise it to redo capped runs (default 60)")
     add("--results", type=Path, default=ROOT / "benchmarks" / "paper_results", help="the folder that keeps the runs")
     add("--page", type=Path, default=ROOT / "docs" / "paper.md", help="the page to rewrite; the plot goes beside it")
     return parser.parse_args()
@@ -35,11 +36,11 @@ def main():
         (options.results / "machine.txt").write_text(machine() + "\n")
     if "tables" in options.steps:
         for seed, altered, method in product(seeds, SHARES, options.methods):
-            results.complete(method, Case(TAXA, altered, seed))
+            results.complete(method, Case(TAXA, altered, seed), options.cap)
     if "plot" in options.steps:
         for method, altered in product(options.methods, PLOT_SHARES):
             while case := results.climb(method, altered)[1]:
-                results.complete(method, case)
+                results.complete(method, case, PLOT_SECONDS)
     if "page" in options.steps:
         write_page(options.page, results, seeds)
 

@@ -1,10 +1,11 @@
 """Writes the measured parts of docs/paper.md: each stands between `<!-- name -->` and `<!-- end -->`."""
 
 import re
+from itertools import product
 from statistics import fmean
 
 from harness import figure
-from paper_runs import CAP, LADDER, METHODS, PLOT_SHARES, SHARES, TAXA, Case
+from paper_runs import LADDER, METHODS, PLOT_SECONDS, PLOT_SHARES, SHARES, TAXA, Case
 
 from quartetry._budget import Budget
 from quartetry._models.instance import Instance
@@ -92,7 +93,17 @@ def _seconds_table(results, seeds):
         return text + (f" ({figure(PAPER_SECONDS[method][row])})" if method in PAPER_SECONDS else "")
 
     rows = [[f"{altered}%", *(cell(method, row) for method in METHODS)] for row, altered in enumerate(SHARES)]
-    return _table(["altered", *(method.label for method in METHODS.values())], rows)
+    return _table(["altered", *(method.label for method in METHODS.values())], rows) + _caps(results, seeds)
+
+
+def _caps(results, seeds):
+    seeds_of = {}
+    for seed, method, altered in product(seeds, METHODS, SHARES):
+        for run in _runs(results, method, altered, [seed]):
+            if run.score is None:
+                seeds_of.setdefault(run.seconds, set()).add(seed)
+    caps = [f"{cap:g} s (seed {', '.join(map(str, sorted(seeds)))})" for cap, seeds in seeds_of.items()]
+    return f"\n\nCapped runs were stopped at {' or at '.join(caps)}." if caps else ""
 
 
 def _claims_table(results, seeds):
@@ -107,13 +118,12 @@ def _verdict(results, fast, slow, shares, seeds):
     """The mean over the rows of the ratio of times, which is how the paper's own factors come about."""
     ratios = []
     for altered in shares:
-        both = [seed for seed in seeds if all(Case(TAXA, altered, seed) in results.runs[each] for each in (fast, slow))]
-        if not both:
-            return "not run", ""
-        fast_time, slow_time = (
-            sum(run.seconds for run in _runs(results, each, altered, both)) for each in (fast, slow)
-        )
-        ratios.append(slow_time / fast_time)
+        pairs = [_runs(results, fast, altered, [seed]) + _runs(results, slow, altered, [seed]) for seed in seeds]
+        # Two capped runs say nothing about which is faster.
+        if telling := [pair for pair in pairs if len(pair) == 2 and any(run.score is not None for run in pair)]:
+            ratios.append(sum(pair[1].seconds for pair in telling) / sum(pair[0].seconds for pair in telling))
+    if not ratios:
+        return "", "undecided"
     ratio = fmean(ratios)
     return f"{ratio:.2f}", "yes" if ratio > LEVEL else "no, the reverse" if ratio < 1 / LEVEL else "no, they are level"
 
@@ -150,7 +160,7 @@ def _plot(path, results):
             axes.plot(list(reach), list(reach.values()), label=method.label, **style)
     axes.axhline(LADDER[-1], color="grey", linestyle=":", label="largest size tried")
     axes.set(yscale="log", xlim=(0, PLOT_SHARES[-1] + 1), ylim=(LADDER[0] * 0.9, LADDER[-1] * 1.15))
-    axes.set(xlabel="quartets altered", ylabel=f"most taxa proved in {CAP} CPU seconds")
+    axes.set(xlabel="quartets altered", ylabel=f"most taxa proved in {PLOT_SECONDS} CPU seconds")
     axes.set_xticks(PLOT_SHARES, [f"{altered}%" for altered in PLOT_SHARES])
     axes.set_yticks(LADDER, map(str, LADDER))
     axes.minorticks_off()

@@ -12,14 +12,12 @@ import quartetry
 from quartetry._budget import Budget
 from quartetry._models import solve_model
 
-CAP = 60
-"""CPU seconds a run."""
-
 TAXA = 10
 SHARES = (1, 5, 10, 15, 20, 25, 30)
 
 PLOT_SHARES = (1, 10, 30)
 PLOT_SEED = 1
+PLOT_SECONDS = 60
 LADDER = (8, 10, 12, 15, 20, 25, 30, 40, 50, 70, 100, 150)
 
 
@@ -53,7 +51,10 @@ class Case(NamedTuple):
 class Run(NamedTuple):
     seconds: float
     score: int | None
-    """The proved optimum; None where the run met the cap."""
+    """The proved optimum; None where the run met its cap, which `seconds` then is."""
+
+    def settles(self, cap):
+        return self.score is not None or self.seconds >= cap
 
 
 class Results:
@@ -73,11 +74,11 @@ class Results:
             for row in rows
         }
 
-    def complete(self, method, case):
-        """Makes the run, unless it is there."""
-        if case in self.runs[method]:
+    def complete(self, method, case, cap):
+        """Makes the run, unless it is there. One that met a lower cap is made again, and the later row counts."""
+        if case in self.runs[method] and self.runs[method][case].settles(cap):
             return
-        run = measure(METHODS[method], case)
+        run = measure(METHODS[method], case, cap)
         others = {runs[case].score for runs in self.runs.values() if case in runs}
         if len((others | {run.score}) - {None}) > 1:
             sys.exit(f"{case}: {method} proves {run.score}, but other methods prove {others - {None}}")
@@ -93,40 +94,41 @@ class Results:
         largest = None
         for taxa in LADDER:
             case = Case(taxa, altered, PLOT_SEED)
-            if case not in self.runs[method]:
+            run = self.runs[method].get(case)
+            if run is None or not run.settles(PLOT_SECONDS):
                 return largest, case
-            if self.runs[method][case].score is None:
+            if run.seconds >= PLOT_SECONDS:
                 break
             largest = taxa
         return largest, None
 
 
-def measure(method, case):
+def measure(method, case, cap):
     """In a process of its own, which the system stops by CPU time, so that a busy machine changes little."""
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe(duplex=False)
-    worker = context.Process(target=lambda: sender.send(_timed(method, case)), daemon=True)
+    worker = context.Process(target=lambda: sender.send(_timed(method, case, cap)), daemon=True)
     worker.start()
     worker.join()
     if worker.exitcode == -signal.SIGXCPU:
-        return Run(CAP, None)
+        return Run(cap, None)
     if worker.exitcode != 0:
         sys.exit(f"{method.label} on {case} ended with status {worker.exitcode}")
     return receiver.recv()
 
 
-def _timed(method, case):
+def _timed(method, case, cap):
     if method.model is None:
         _solve(method, Case(6, 30, 0).table())  # Loads the code, which takes longer than 10 taxa do.
     table = case.table()
     start = _cpu_seconds()
-    limit = math.ceil(start) + CAP + 1  # The solver's process inherits it.
+    limit = math.ceil(start) + cap + 1  # The solver's process inherits it.
     resource.setrlimit(resource.RLIMIT_CPU, (limit, limit + 2))
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     solution = _solve(method, table)
     seconds = _cpu_seconds() - start
-    if seconds > CAP:
-        return Run(CAP, None)
+    if seconds > cap:
+        return Run(cap, None)
     if solution.interrupted:
         sys.exit(130)
     if not solution.optimal:

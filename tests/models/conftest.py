@@ -36,7 +36,7 @@ highs = highspy.Highs()
 highs.setOptionValue("output_flag", False)
 assert highs.readModel(sys.argv[1]) == highspy.HighsStatus.kOk
 highs.run()
-highs.writeSolution("", {style})
+highs.writeSolution("/dev/stdout", {style})
 """
 
 PYTHON = (sys.executable,)

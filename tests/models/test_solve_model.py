@@ -47,6 +47,11 @@ def test_weights_at_each_solvers_limit(solver):
     check_optimal(weights, 6, solver=solver)
 
 
+@pytest.mark.parametrize("bits", [14, 31])
+def test_large_uneven_weights(solver, bits):
+    check_optimal(np.random.default_rng(bits).integers(0, 2**bits, (15, 3)), 6, solver=solver)
+
+
 @pytest.mark.parametrize("solver", ["cp-sat", "clingo"])
 def test_weights_past_a_solvers_limit_are_refused_unless_they_reduce(solver):
     rng = np.random.default_rng(0)

@@ -7,8 +7,7 @@ import time
 from dataclasses import replace
 
 from quartetry._budget import Budget
-from quartetry._errors import InputError
-from quartetry._formats.text import read_text
+from quartetry._formats.text import open_text
 from quartetry._models.answers import AnswerError
 from quartetry._models.model_file import read_model
 from quartetry._models.problem import Answer, Problem
@@ -29,11 +28,12 @@ def decode(model_file: str | os.PathLike[str], solver_output: str | os.PathLike[
 
     >>> result = decode("model.opb", "minisat.out")
     """
-    problem = read_model(read_text(model_file), os.fspath(model_file))
+    model, output = open_text(model_file), open_text(solver_output)
+    problem = read_model(model.whole().decode(), model.name)
     try:
-        answer = problem.answer(read_text(solver_output))
+        answer = problem.answer(output.whole().decode())
     except AnswerError as error:
-        raise InputError(f"{solver_output}: the answer to {model_file} {error}") from error
+        raise output.error(f"the answer to {model.name} {error}") from error
     instance = problem.instance
     upper_bound, doubt = _upper_bound(problem, answer)
     result = bare_result(

@@ -28,7 +28,7 @@ class _Outcome:
     """What a solver has shown so far."""
 
     tree: Tree | None = None
-    gap: int | None = None
+    gap: int = 0
     """Every tree scores at least this much less than the plain bound."""
     interrupted: bool = False
     notes: list[str] = field(default_factory=list)
@@ -52,7 +52,9 @@ def solve_model(
         outcome = _ask(backend, reduced, budget)
     except (OutOfTimeError, KeyboardInterrupt) as reason:
         outcome = _Outcome(interrupted=isinstance(reason, KeyboardInterrupt))
-    upper_bound = instance.plain_bound - step * (outcome.gap or 0)
+    except OSError as error:
+        raise InputError(f"cannot run {backend.name}: {error}") from error
+    upper_bound = instance.plain_bound - step * outcome.gap
     if outcome.tree is not None and table._score(outcome.tree) == upper_bound:
         return Solution(outcome.tree, upper_bound, upper_bound, "model", outcome.interrupted, tuple(outcome.notes))
 
@@ -90,7 +92,7 @@ def _ask(backend: Backend, instance: Instance, budget: Budget) -> _Outcome:
     budget.report(f"building the model {instance.model}")
     problem = Problem.of(instance, backend.format, check=budget.check)
     budget.report(f"solving the model {instance.model} with {backend.name}")
-    run = process.run(backend.command, problem.lines(), budget)
+    run = process.run(backend.command_for(instance.weights), problem.lines(), budget)
     outcome = _Outcome(interrupted=isinstance(run.stopped_by, KeyboardInterrupt))
     if least_cost := re.search(r"^c bound (\d+)\n", run.output, re.MULTILINE):
         outcome.gap = max(0, instance.plain_bound - (instance.total - int(least_cost[1])))
@@ -103,7 +105,7 @@ def _ask(backend: Backend, instance: Instance, budget: Budget) -> _Outcome:
         return outcome
     outcome.tree = answer.tree
     if answer.miscounted:
-        outcome.gap = None
+        outcome.gap = 0
         outcome.notes.append(f"the objective that {backend.name} gave is not its tree's score, so it proves nothing")
     elif answer.claims_optimum:
         outcome.gap = instance.plain_bound - answer.score

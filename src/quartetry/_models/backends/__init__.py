@@ -17,6 +17,7 @@ from quartetry._parts import MAX_TOTAL
 
 _PYTHON = (sys.executable, "-P")  # -P: no file in the user's folder, or in this one, stands in for a module.
 _HERE = Path(__file__).parent
+_HEAVY = 64
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,11 @@ class Backend:
     max_weight: int = MAX_TOTAL
     max_total: int = MAX_TOTAL
     """The solver is exact up to these: for one weight, and for all of them together."""
+    heavy_options: tuple[str, ...] = ()
+    """For weights above `_HEAVY`."""
+
+    def command_for(self, weights: NDArray[np.int64]) -> tuple[str, ...]:
+        return self.command + self.heavy_options if weights.max() > _HEAVY else self.command
 
     def check_installed(self) -> None:
         if not (find_spec(self.module) if self.module else shutil.which(self.command[0])):
@@ -57,7 +63,8 @@ BACKENDS = {
         Backend(
             "cp-sat", "wcnf", (*_PYTHON, str(_HERE / "cp_sat.py")), "ortools", "pip install ortools", max_total=2**53
         ),
-        Backend("minisat+", "opb", ("minisat+", "/dev/stdin"), None, "apt install minisat+ (Debian and Ubuntu)"),
+        # With large weights minisat+ stalls on its usual sorters, so -ga has it sum the objective by adders.
+        Backend("minisat+", "opb", ("minisat+", "/dev/stdin"), None, "apt install minisat+", heavy_options=("-ga",)),
         Backend(
             "clingo", "asp", (*_PYTHON, "-m", "clingo", "--quiet=1"), "clingo", "pip install clingo", asp.MAX_WEIGHT
         ),
