@@ -11,6 +11,7 @@ from typing import NamedTuple
 import quartetry
 from quartetry._budget import Budget
 from quartetry._models import solve_model
+from quartetry._solve.optimise import optimise
 
 TAXA = 10
 SHARES = (1, 5, 10, 15, 20, 25, 30)
@@ -140,8 +141,6 @@ def _solve(method, table):
     budget = Budget(threads=1)
     if method.model is not None:
         return solve_model(table, budget, model=method.model, siblings=method.siblings, solver=method.solver)
-    from quartetry._solve.optimise import optimise
-
     return optimise(table, budget)
 
 

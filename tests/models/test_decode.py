@@ -25,7 +25,7 @@ ONE_A_FORMAT = ["minisat+", "rc2", "clingo", "highs"]
 
 
 def weighted(n=6, seed=0):
-    weights = oracle.random_weights("weighted", n, np.random.default_rng(seed)) + 1
+    weights = oracle.random_weights("weighted", n, np.random.default_rng(seed)) % 6 + 1
     return oracle.table_of(weights, n), oracle.all_scores(weights, n).max()
 
 
@@ -168,7 +168,7 @@ def test_the_best_tree_is_open_without_a_sound_claim(by_hand):
 )
 def test_a_claim_that_cannot_be_confirmed_stands_only_if_exact(by_hand, monkeypatch, name, scale, status):
     optimise = quartetry._models.decode.optimise
-    monkeypatch.setattr(quartetry._models.decode, "optimise", lambda *a, **k: optimise(*a, **k, method="search"))
+    monkeypatch.setattr(quartetry._models.decode, "optimise", lambda *a, **k: optimise(*a, **k | {"method": "search"}))
     assert decode(*by_hand(name, oracle.table_of(weighted()[0]._weights() * scale, 6))).status == status
 
 
@@ -240,3 +240,9 @@ def test_the_library_solves_by_a_model():
     table, best = weighted()
     result = solve(table, model="binary", solver="clingo")
     assert (result.status, result.score, result.method) == ("optimal", best, "model")
+
+
+def test_an_arbitrary_branch_is_reported(by_hand):
+    table = oracle.table_of([[3, 3, 1]], 4)
+    for result in decode(*by_hand("rc2", table)), solve(table, method="model"):
+        assert (result.status, len(result.tied_branches)) == ("optimal", 1)

@@ -90,6 +90,13 @@ def test_a_faulty_solver_proves_nothing(monkeypatch, script, note):
     assert note in solution.notes[0]
 
 
+def test_a_false_bound_is_dropped(monkeypatch):
+    liar = (sys.executable, "-c", "import time; print('c bound 30', flush=True); time.sleep(600)")
+    monkeypatch.setitem(BACKENDS, "rc2", replace(BACKENDS["rc2"], command=liar))
+    solution = solve_model(simulate(taxa=7, altered=30).table, Budget(1, deadline=time.monotonic() + 2))
+    assert solution.score < solution.upper_bound == 35
+
+
 @pytest.mark.parametrize("seconds", [0, 2])
 def test_at_the_deadline_there_is_a_tree_and_a_true_bound(solver, seconds):
     table, source = simulate(taxa=14, altered=40)

@@ -6,12 +6,15 @@ import os
 import time
 from dataclasses import replace
 
+from quartetry._annotate.support import annotate
+from quartetry._api.describe import describe
 from quartetry._budget import Budget
 from quartetry._formats.text import open_text
 from quartetry._models.answers import AnswerError
 from quartetry._models.model_file import read_model
 from quartetry._models.problem import Answer, Problem
-from quartetry._result import Result, bare_result
+from quartetry._result import Result, in_order
+from quartetry._solution import Solution
 from quartetry._solve.optimise import optimise
 
 _CHECK_SECONDS = 10
@@ -34,33 +37,36 @@ def decode(model_file: str | os.PathLike[str], solver_output: str | os.PathLike[
         answer = problem.answer(output.whole().decode())
     except AnswerError as error:
         raise output.error(f"the answer to {model.name} {error}") from error
-    instance = problem.instance
-    upper_bound, doubt = _upper_bound(problem, answer)
-    result = bare_result(
-        instance.taxa, answer.tree, answer.score, upper_bound, instance.total, instance.decimals, "model"
+    table, tree = problem.instance.table(), answer.tree
+    budget = Budget(deadline=time.monotonic() + _CHECK_SECONDS)
+    check = optimise(table, budget, method="auto" if answer.claims_optimum else "search", start=tree)
+    if check.interrupted:
+        raise KeyboardInterrupt
+    upper_bound, doubt = _upper_bound(problem, answer, check)
+    return replace(
+        describe(table, tree, annotate(table, tree, Budget()), None, answer.score, problem.instance.total),
+        method="model",
+        tied_branches=in_order(map(tree._side, check.tied_splits if check.tree == tree else ())),
+        warnings=(doubt,) if doubt else (),
+        _upper_bound=upper_bound,
     )
-    return replace(result, warnings=(doubt,) if doubt else ())
 
 
-def _upper_bound(problem: Problem, answer: Answer) -> tuple[int, str | None]:
+def _upper_bound(problem: Problem, answer: Answer, check: Solution) -> tuple[int, str | None]:
     """A true bound, and the reason why the solver's claim of an optimum is not believed, if it is not.
 
-    We know neither the solver nor its settings, so the default method tries the claim. It is so much faster than any
-    solver of these models that it nearly always settles the matter. If it does not, an exact solver's word stands.
+    We know neither the solver nor its settings, so the default method has tried the claim. It is so much faster than
+    any solver of these models that it nearly always settles the matter. If it has not, an exact solver's word stands.
     """
     instance = problem.instance
     if answer.score == instance.plain_bound or not answer.claims_optimum:
         return instance.plain_bound, None
     if answer.miscounted:
         return instance.plain_bound, "the solver claims an optimum, but the objective that it gives is not its tree's"
-    table = instance.table()
-    check = optimise(table, Budget(deadline=time.monotonic() + _CHECK_SECONDS), start=answer.tree)
-    if check.interrupted:
-        raise KeyboardInterrupt
     if check.score > answer.score:
         return check.upper_bound, (
-            f"the solver claims an optimum, but another tree scores {table._in_user_units(check.score)}. Check the "
-            "solver's gap tolerance and the size of its integers"
+            "the solver claims an optimum, but a better tree exists. Check the solver's gap tolerance and the size of "
+            "its integers, or run `quartetry solve`"
         )
     if check.optimal or (problem.format != "lp" and instance.total <= _SAFE_TOTAL):
         return answer.score, None

@@ -16,11 +16,12 @@ from quartetry._models.backends import BACKENDS, DEFAULT_SOLVER, Backend, proces
 from quartetry._models.instance import Instance
 from quartetry._models.problem import Problem
 from quartetry._solution import Solution
+from quartetry._solve.optimise import optimise
 from quartetry._table import QuartetTable
 from quartetry._tree import Tree
 
 _SEARCH_SECONDS = 0.7
-"""For the search that stands in for a solver that did not finish."""
+"""For the search that follows the solver. It stands in for one that did not finish, and finds the tied branches."""
 
 
 @dataclass
@@ -43,7 +44,7 @@ def solve_model(
     solver: str | None = None,
     seed: int = 0,
 ) -> Solution:
-    """Catches the deadline and Ctrl-C itself. The seed is for the search that follows a solver that was stopped."""
+    """Catches the deadline and Ctrl-C itself. The seed is for the search that follows the solver."""
     backend = _backend(DEFAULT_SOLVER if solver is None else solver)
     instance = Instance.of(table, replace(budget, deadline=math.inf), model, siblings)
     reduced, step = _reduced(instance)
@@ -55,20 +56,15 @@ def solve_model(
     except OSError as error:
         raise InputError(f"cannot run {backend.name}: {error}") from error
     upper_bound = instance.plain_bound - step * outcome.gap
-    if outcome.tree is not None and table._score(outcome.tree) == upper_bound:
-        return Solution(outcome.tree, upper_bound, upper_bound, "model", outcome.interrupted, tuple(outcome.notes))
-
-    from quartetry._solve.optimise import optimise
-
     extra_time = replace(budget, deadline=time.monotonic() + _SEARCH_SECONDS)
     found = optimise(table, extra_time, method="search", seed=seed, start=outcome.tree)
     if outcome.tree is None or found.score > table._score(outcome.tree):
-        outcome.notes.append(f"{backend.name} did not finish, and the tree comes from the local search")
+        outcome.notes.append(f"{backend.name} did not reach this tree: it comes from the local search")
     if found.score > upper_bound:
         outcome.notes.append(f"the tree beats the bound that {backend.name} gave, so that bound is not used")
         upper_bound = instance.plain_bound
     interrupted = outcome.interrupted or found.interrupted
-    return Solution(found.tree, found.score, upper_bound, "model", interrupted, tuple(outcome.notes))
+    return replace(found, upper_bound=upper_bound, method="model", interrupted=interrupted, notes=tuple(outcome.notes))
 
 
 def _backend(name: str) -> Backend:
