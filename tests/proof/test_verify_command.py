@@ -7,6 +7,9 @@ import numpy as np
 import pytest
 
 import quartetry
+from quartetry._budget import Budget
+from quartetry._proof.write import write_certificate
+from quartetry._solve.optimise import optimise
 
 HERE = Path(__file__).parent
 GENES = [
@@ -38,21 +41,23 @@ def test_a_proof_holds_for_the_same_genes_in_any_order_and_for_no_others(run, ge
     assert other.stderr.startswith("rejected: proof: it is for other data")
 
 
-def test_a_constraint_is_printed_and_a_bound_is_called_one(run, genes):
-    genes.with_name("constraint.tre").write_text("((a,f),(b,e));")
-    run("solve", genes, "--certificate", "proof", "--constraint", "constraint.tre", "--time-limit", "1e-9")
+def test_a_bound_is_called_one(run, genes):
+    table = quartetry.read(genes)
+    write_certificate(genes.with_name("proof"), table, optimise(table, Budget(), method="search"), None, Budget())
     checked = run("verify", genes, "--certificate", "proof")
     assert checked.returncode == 0
     assert checked.stdout.startswith("verified: only a bound")
     assert "no certificate of optimality" in checked.stdout
-    assert "constraint: (a,f,(b,e));" in checked.stdout
+    careless = run("verify", genes, "--certificate", "proof", "-o", "proof")
+    assert (careless.returncode, "would overwrite" in careless.stderr) == (2, True)
 
 
-def test_a_certificate_of_version_1_is_checked_without_the_solver():
+def test_a_branched_constrained_certificate_of_version_1_is_checked_without_the_solver():
     arguments = ["verify", HERE / "version1.txt", "--certificate", HERE / "version1.qcert"]
     script = "import sys, quartetry._cli; quartetry._cli.main(standalone_mode=False); print(*sys.modules)"
     *verdict, modules = subprocess.check_output([sys.executable, "-c", script, *arguments], text=True).splitlines()
     assert verdict[0].startswith("verified: optimal")
+    assert verdict[1] == "constraint: (a,b,(c,d));"
     loaded = {module.split(".")[1] for module in modules.split() if module.startswith("quartetry.")}
     assert "_proof" in loaded
     assert not loaded & {"_core", "_count", "_solve", "_solution", "_models", "_annotate", "_api"}
@@ -60,7 +65,7 @@ def test_a_certificate_of_version_1_is_checked_without_the_solver():
 
 @pytest.mark.parametrize(
     ("name", "options", "optimum"),
-    [("mammals.tre", {}, 25526915), ("amniotes.wqrts", {}, 83604), ("bees.tre", {"weighting": "hybrid"}, 7993928)],
+    [("mammals.tre", {}, 25526915), ("amniotes.wqrts", {}, 83604), ("bees.tre", {"weighting": "length"}, 8624041.534)],
 )
 def test_real_data(shared, tmp_path, name, options, optimum):
     table = quartetry.read(shared / "data" / name, **options)

@@ -65,6 +65,10 @@ def verify(table: QuartetTable, certificate: str | os.PathLike[str], *, threads:
     Raises `CertificateError`, with the reason, unless it proves its claim. A certificate may claim no more than a
     bound, so look at the verdict's `status`.
     """
+    if not isinstance(table, QuartetTable):
+        raise TypeError(f"expected a QuartetTable, such as quartetry.read gives, not {type(table).__name__}")
+    if threads is not None and threads < 1:
+        raise InputError(f"threads must be at least 1, not {threads}")
     try:
         data = Path(certificate).read_bytes()
     except OSError as error:
@@ -177,11 +181,8 @@ class _Kept:
 def _read_table(table: QuartetTable, claim: Claim, touched: Integers, threads: int) -> _Kept:
     """Counts the table once, a span at a time, and checks the digest and the claim's tree on the way."""
     n = len(table.taxa)
-    digest, tree, constraint = (
-        Digest(table.taxa, table._decimals),
-        Displayed(claim.tree, n),
-        Displayed(claim.constraint, n),
-    )
+    digest = Digest(table.taxa, table._decimals)
+    tree, constraint = Displayed(claim.tree, n), Displayed(claim.constraint, n)
     weights, settled = np.empty((len(touched), 3), np.int64), np.empty(len(touched), np.int8)
     score = most = 0
     for (c, d, start, stop), rows in recount(table, threads):
