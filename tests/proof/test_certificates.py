@@ -341,7 +341,7 @@ def test_a_claim_with_fields_of_any_type_never_proves_what_is_false(honest):
                 gzip.compress(b"\n".join([heading, json.dumps(fields | {key: value}).encode(), proof]))
             )
             assert honest.accepts_nothing_false() == (
-                key == "digest" and value is None or json.dumps(value) == json.dumps(fields[key])
+                (key == "digest" and value is None) or json.dumps(value) == json.dumps(fields[key])
             )
 
 

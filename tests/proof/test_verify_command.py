@@ -41,14 +41,15 @@ def test_a_proof_holds_for_the_same_genes_in_any_order_and_for_no_others(run, ge
     assert other.stderr.startswith("rejected: proof: it is for other data")
 
 
-def test_a_bound_is_called_one(run, genes):
-    table = quartetry.read(genes)
-    write_certificate(genes.with_name("proof"), table, optimise(table, Budget(), method="search"), None, Budget())
-    checked = run("verify", genes, "--certificate", "proof")
+def test_a_bound_is_called_one(run, tmp_path):
+    noise = HERE / "version1.txt"
+    table = quartetry.read(noise)
+    write_certificate(tmp_path / "proof", table, optimise(table, Budget(), method="search"), None, Budget())
+    checked = run("verify", noise, "--certificate", "proof")
     assert checked.returncode == 0
     assert checked.stdout.startswith("verified: only a bound")
     assert "no certificate of optimality" in checked.stdout
-    careless = run("verify", genes, "--certificate", "proof", "-o", "proof")
+    careless = run("verify", noise, "--certificate", "proof", "-o", "proof")
     assert (careless.returncode, "would overwrite" in careless.stderr) == (2, True)
 
 
