@@ -14,6 +14,8 @@ struct Decimal {
     int exponent = 0;
 };
 
+inline constexpr Decimal kOne{.digits = 1, .exponent = 0};
+
 // The value of `3`, `-0.25`, `.5` or `2.5e-01`; nothing if the text is anything else.
 std::optional<Decimal> to_decimal(std::string_view text, char point = '.');
 

@@ -8,9 +8,8 @@ namespace {
 
 // A name may hold whatever cannot end it in its place: `gi|55,b|c,d` is not in doubt.
 constexpr CharSet kEndsName{" \t\v\f\n,:;()[]"};
-constexpr CharSet kEndsNameBeforeBar{" \t\v\f\n,:;()[]|"};
+constexpr CharSet kEndsNameBesideBar{" \t\v\f\n,:;()[]|"};
 constexpr CharSet kEndsWeight{" \t\v\f\n;(]"};
-constexpr Decimal kOne{.digits = 1, .exponent = 0};
 
 class ListParser {
   public:
@@ -44,14 +43,7 @@ class ListParser {
 
     void read_barred() {
         const bool bracketed = in_.take('[');
-        Cell cell{};
-        cell[0] = read_name(kEndsName);
-        require(",");
-        cell[1] = read_name(kEndsNameBeforeBar);
-        require("|");
-        cell[2] = read_name(kEndsNameBeforeBar);
-        require(",");
-        cell[3] = read_name(kEndsName);
+        const Cell cell = read_cell("|", kEndsNameBesideBar);
         if (bracketed) require("]");
         in_.skip(kBlank);
         quartets_.add(cell, in_.take(':') ? read_weight() : kOne);
@@ -59,18 +51,23 @@ class ListParser {
     }
 
     void read_parenthesised() {
-        Cell cell{};
         require("((");
-        cell[0] = read_name(kEndsName);
-        require(",");
-        cell[1] = read_name(kEndsName);
-        require("),(");
-        cell[2] = read_name(kEndsName);
-        require(",");
-        cell[3] = read_name(kEndsName);
+        const Cell cell = read_cell("),(", kEndsName);
         require("));");
         in_.skip(kBlank);
         quartets_.add(cell, in_.at_line_end() || in_.sees('(') ? kOne : read_weight());
+    }
+
+    Cell read_cell(std::string_view between_pairs, const CharSet& ends_inner_name) {
+        Cell cell{};
+        cell[0] = read_name(kEndsName);
+        require(",");
+        cell[1] = read_name(ends_inner_name);
+        require(between_pairs);
+        cell[2] = read_name(ends_inner_name);
+        require(",");
+        cell[3] = read_name(kEndsName);
+        return cell;
     }
 
     std::int32_t read_name(const CharSet& ends) {

@@ -57,8 +57,8 @@ nb::tuple quartet_list(const nb::bytes& text, std::int64_t first_line) {
 
 nb::tuple quartet_rows(const nb::bytes& text, std::int64_t first_line, char delimiter, std::vector<std::size_t> taxa,
                        std::vector<std::string> marked, std::vector<std::size_t> weights,
-                       std::optional<std::size_t> count, std::size_t columns) {
-    const Layout layout{delimiter, std::move(taxa), std::move(marked), std::move(weights), count, columns};
+                       std::optional<std::size_t> factor, std::size_t columns, std::optional<std::size_t> unfilled) {
+    const Layout layout{delimiter, std::move(taxa), std::move(marked), std::move(weights), factor, columns, unfilled};
     return to_tuple(without_gil(parse_rows, text, first_line, layout));
 }
 
@@ -82,7 +82,7 @@ NB_MODULE(_parse, module) {
     module.def("newick", &parse::newick, "text"_a, "keep_numbers"_a, "first_line"_a, "first_tree"_a, "translation"_a);
     module.def("quartet_list", &parse::quartet_list, "text"_a, "first_line"_a);
     module.def("quartet_rows", &parse::quartet_rows, "text"_a, "first_line"_a, "delimiter"_a, "taxa"_a, "marked"_a,
-               "weights"_a, "count"_a.none(), "columns"_a);
+               "weights"_a, "factor"_a.none(), "columns"_a, "unfilled"_a.none());
     module.def("nexus_commands", &parse::nexus_commands, "text"_a);
     module.def("vcf_rows", &parse::vcf_rows, "text"_a, "first_line"_a, "samples"_a);
 }

@@ -37,8 +37,9 @@ struct Layout {
     std::vector<std::size_t> taxa;  // Four columns of names, or one 0/1 column for each of `marked`.
     std::vector<std::string> marked;
     std::vector<std::size_t> weights;  // Of 12|34, 13|24 and 14|23; or one column, which says 0, 1 or 2 for the winner.
-    std::optional<std::size_t> count;  // Multiplies the three weights. Where it is 0, the row adds only its names.
-    std::size_t columns = 0;           // A row has nothing past these.
+    std::optional<std::size_t> factor;    // Multiplies the three weights. Where it is 0, the row adds only its names.
+    std::size_t columns = 0;              // A row has nothing past these.
+    std::optional<std::size_t> unfilled;  // A count that the first row lacks, so that no row may have it.
 };
 
 Quartets parse_rows(std::string_view text, std::int64_t first_line, const Layout& layout);

@@ -7,13 +7,13 @@
 namespace quartetry::parse {
 namespace {
 
-constexpr Decimal kOne{.digits = 1, .exponent = 0};
-
 std::string_view trimmed(std::string_view text) {
     while (!text.empty() && kBlank.has(text.front())) text.remove_prefix(1);
     while (!text.empty() && kBlank.has(text.back())) text.remove_suffix(1);
     return text;
 }
+
+char point_of(std::string_view number) { return number.find(',') == std::string_view::npos ? '.' : ','; }
 
 class RowParser {
   public:
@@ -57,10 +57,18 @@ class RowParser {
         }
     }
 
+    void check_unfilled(std::size_t column) const {
+        const std::string_view text = cells_.at(column);
+        if (to_decimal(text, point_of(text))) {
+            throw Fault("column " + std::to_string(column + 1) + " must be filled in every row or in none");
+        }
+    }
+
     void add_row() {
+        if (layout_.unfilled) check_unfilled(*layout_.unfilled);
         const auto [a, b, c, d] = marked_.empty() ? named_taxa() : marked_taxa();
         const std::array<Cell, 3> topologies{{{a, b, c, d}, {a, c, b, d}, {a, d, b, c}}};
-        const Decimal count = layout_.count ? tally(*layout_.count) : kOne;
+        const Decimal count = layout_.factor ? tally(*layout_.factor) : kOne;
         if (count.digits == 0) {
             quartets_.add(topologies[0], count);
         } else if (layout_.weights.size() == 1) {
@@ -100,7 +108,7 @@ class RowParser {
 
     [[nodiscard]] Decimal number(std::size_t column) const {
         const std::string_view text = filled(column);
-        return to_weight(text, text.find(',') == std::string_view::npos ? '.' : ',');
+        return to_weight(text, point_of(text));
     }
 
     // A count, which a spreadsheet may have written with a separator of thousands.
@@ -115,7 +123,7 @@ class RowParser {
 
     [[nodiscard]] std::size_t choice(std::size_t column, std::int64_t choices, const char* meaning) const {
         const std::string_view text = filled(column);
-        const auto value = to_decimal(text, text.find(',') == std::string_view::npos ? '.' : ',');
+        const auto value = to_decimal(text, point_of(text));
         if (!value || value->exponent != 0 || value->digits < 0 || value->digits >= choices) {
             throw Fault("column " + std::to_string(column + 1) + " should be " + meaning + ", but is " + shown(text));
         }

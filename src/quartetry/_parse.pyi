@@ -23,8 +23,9 @@ def quartet_rows(
     taxa: Sequence[int],
     marked: Sequence[str],
     weights: Sequence[int],
-    count: int | None,
+    factor: int | None,
     columns: int,
+    unfilled: int | None,
 ) -> _Quartets: ...
 def nexus_commands(text: bytes) -> tuple[bytes, list[int]]: ...
 def vcf_rows(text: bytes, first_line: int, samples: int) -> tuple[NDArray[np.uint8], int, int]: ...

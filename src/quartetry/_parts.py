@@ -38,7 +38,7 @@ class Genes:
     weighting: Weighting = "none"
     supports: NDArray[np.float64] | None = None
     """Where the weighting needs it: for each node, the support of the branch above, scaled to 0..1; 0 if it has none.
-    The two edges at a binary root are one branch: one of them holds its support and length, and the other zeros."""
+    The two edges at a binary root are one branch, which the readers have joined into one edge."""
     lengths: NDArray[np.float64] | None = None
     """Where the weighting needs it: for each node, the length of the branch above, at least 0."""
 

@@ -136,7 +136,8 @@ def test_the_scale_comes_from_all_labels(labels, scale, supports):
     [
         "((a:{x},b)50:1,c,d:-0.001);",
         "((a:{x},b)50:1,(c,d)50:1):9;",
-        "(((a:{x},b)20)50,(c,d)30);",
+        "(((a:{x},b)20)50,(c,d));",
+        "((a:{x},b)20,(c,d)37.5);",
         "(a:{half},(b,(c,d)50)100:{half});",
         "((b,(c,d)50)100:{half},a:{half});",
         "(((a:{half}):{half},b)50,c,d)100;",

@@ -122,6 +122,7 @@ def test_mscquartets_after_a_test_and_a_trip_through_r(read):
         (HEADER + "a,b,c,d,1,0,0,1\na,b,c,d,1,0", "line 3: column 8 is empty"),
         (HEADER + "a,b,c,d,1,0,0,1\na,b,c,d,0,5,0,5,0,1", "line 3: the row has more than"),
         (HEADER + 'a,b,c,d,1,0,0,"1,200"', "line 2: .*'1,200' could be"),
+        (HEADER + "a,b,c,d,1,0,0,\na,b,c,d,1,0,0,7", "line 3: column 8 must be filled in every row or in none"),
         (HEADER + "a,b,c,a,1,0,0,0", "line 2: 'a' is in one quartet twice"),
         (SAMPLES["msc.csv"] + '"3",1,1,0,1,1,0,0,5', "line 4: the row marks 3 taxa"),
         (SAMPLES["tetrad.tsv"] + "1\t2\t3\t4\t1\t1\t1\t3\t9", "line 5: column 8 should be 0, 1 or 2"),

@@ -43,3 +43,11 @@ def test_real_quartets_are_proved(file, optimum, unit, shared):
 def test_real_insertions_are_proved(shared):
     result = quartetry.solve(quartetry.read(shared / "data" / "ratite-insertions.nex"))
     assert (result.status, len(result.taxa)) == ("optimal", 13)
+
+
+@pytest.mark.parametrize(
+    ("weighting", "wastral"), [("support", 9812203.926), ("length", 8624041.534), ("hybrid", 7993928.239)]
+)
+def test_weighted_bees_score_as_in_wastral(weighting, wastral, shared):
+    result = quartetry.solve(quartetry.read(shared / "data" / "bees.tre", weighting=weighting))
+    assert (result.status, result.score) == ("optimal", pytest.approx(wastral, rel=1e-6))

@@ -21,6 +21,8 @@ SUPPORT_SCALES: dict[SupportScale, tuple[float, float]] = {
     "abayes": (0.333, 1),
 }
 
+_Floats = NDArray[np.float64]
+
 _LONGEST = 1000.0
 """exp(-length) is already 0 here, and sums of such lengths stay finite."""
 
@@ -34,23 +36,26 @@ def gene_part(
     remarks: Remarks,
 ) -> Genes:
     forest = _joined(forests, taxa)
-    supports = lengths = None
-    by_support = weighting in ("support", "hybrid")
-    if weighting != "none" or collapse is not None:
-        forest = _unrooted(forest)
+    if weighting == "none" and collapse is None:
+        return Genes(forest.starts, forest.parents, forest.tips, taxa.of_tip, tuple(forest.labels))
+    by_support, by_length = weighting in ("support", "hybrid"), weighting in ("length", "hybrid")
     if forest.several_supports and (by_support or collapse is not None):
         remarks.notes.append("Where a label has several values, such as 95.2/100, the last is taken as the support.")
-    labels = forest.supports[~np.isnan(forest.supports)]
+    if by_length and np.isnan(forest.lengths).all():
+        remarks.warn("no branch has a length, so lengths do not change the weights")
+
+    is_inner_branch = (forest.tips < 0) & (forest.parents >= 0)
+    labels = np.where(is_inner_branch, forest.supports, np.nan)
+    supports = _scaled(labels, scale, remarks) if by_support else np.zeros(len(labels))
+    lengths = np.where(forest.parents >= 0, np.nan_to_num(forest.lengths).clip(-_LONGEST, _LONGEST), 0)
+    gone = _join_root_edges(forest, labels, supports, lengths)
     if collapse is not None:
-        forest = _collapsed(forest, collapse, labels, remarks)
-    if by_support:
-        supports = _scaled_supports(forest, labels, scale, weighting, remarks)
-    if weighting in ("length", "hybrid"):
-        if np.isnan(forest.lengths).all():
-            remarks.warn("no branch has a length, so lengths do not change the weights")
-        lengths = np.nan_to_num(forest.lengths).clip(0, _LONGEST)
-    labelled = tuple(forest.labels)
-    return Genes(forest.starts, forest.parents, forest.tips, taxa.of_tip, labelled, weighting, supports, lengths)
+        gone |= _weak_branches(np.where(is_inner_branch & ~gone, labels, np.nan), collapse, remarks)
+    forest = _contracted(forest._replace(supports=supports * is_inner_branch, lengths=lengths.clip(0)), gone)
+    if by_support and not forest.supports.any():
+        raise WholeInputError(f"--weighting {weighting} makes every weight 0, as no inner branch has any support")
+    weights = (forest.supports if by_support else None, forest.lengths if by_length else None)
+    return Genes(forest.starts, forest.parents, forest.tips, taxa.of_tip, tuple(forest.labels), weighting, *weights)
 
 
 def _joined(forests: Sequence[Forest], taxa: Taxa) -> Forest:
@@ -86,50 +91,49 @@ def _contracted(forest: Forest, gone: NDArray[np.bool_]) -> Forest:
     )
 
 
-def _unrooted(forest: Forest) -> Forest:
-    """The two edges at a binary root become one branch, with the summed length and the larger support."""
-    parents, roots = parent_nodes(forest), forest.starts[1:] - 1
+def _join_root_edges(forest: Forest, labels: _Floats, supports: _Floats, lengths: _Floats) -> NDArray[np.bool_]:
+    """The two edges at a binary root are one branch. Moves all their values to one, and marks the other to go."""
+    parents = parent_nodes(forest)
     below_root = np.flatnonzero((forest.parents[parents] < 0) & (forest.parents >= 0))
     degrees = np.bincount(parents[below_root], minlength=len(parents))
     pairs = below_root[degrees[parents[below_root]] == 2].reshape(-1, 2)
     pairs = pairs[(forest.tips[pairs] < 0).any(axis=1)]
     stays, goes = np.where(forest.tips[pairs[:, 1:]] < 0, pairs, pairs[:, ::-1]).T
-    supports, lengths = forest.supports.copy(), forest.lengths.clip(-_LONGEST, _LONGEST)
-    supports[stays] = np.fmax(supports[stays], supports[goes])
-    lengths[stays] = np.where(np.isnan(lengths[goes]), lengths[stays], np.nan_to_num(lengths[stays]) + lengths[goes])
-    supports[roots] = lengths[roots] = supports[forest.tips >= 0] = np.nan
+    # One label on both edges is one support. Two labels are two supports on a path, as they are for wASTRAL.
+    one, other = supports[stays], supports[goes]
+    supports[stays] = np.where((one == other) | (one * other == 0), np.maximum(one, other), 1 - (1 - one) * (1 - other))
+    labels[stays] = np.fmax(labels[stays], labels[goes])
+    lengths[stays] += lengths[goes]
     gone = np.zeros(len(parents), bool)
     gone[goes] = True
-    return _contracted(forest._replace(supports=supports, lengths=lengths), gone)
+    return gone
 
 
-def _collapsed(forest: Forest, threshold: float, labels: NDArray[np.float64], remarks: Remarks) -> Forest:
-    weak = forest.supports < threshold
-    if not len(labels):
+def _weak_branches(labels: _Floats, threshold: float, remarks: Remarks) -> NDArray[np.bool_]:
+    weak, labelled = labels < threshold, np.count_nonzero(~np.isnan(labels))
+    if not labelled:
         remarks.warn("--collapse does nothing, because no branch has a support label")
-    elif weak.sum() == len(labels):
-        remarks.warn(f"--collapse {threshold:g} contracts every labelled branch: the largest label is {labels.max():g}")
+    elif weak.sum() == labelled:
+        largest = np.nanmax(labels)
+        remarks.warn(f"--collapse {threshold:g} contracts every labelled branch: the largest label is {largest:g}")
     else:
         remarks.notes.append(
-            f"Contracted the {weak.sum():,} of {len(labels):,} labelled branches with support below {threshold:g}."
+            f"Contracted the {weak.sum():,} of {labelled:,} labelled branches with support below {threshold:g}."
         )
-    return _contracted(forest, weak)
+    return weak
 
 
-def _scaled_supports(
-    forest: Forest, labels: NDArray[np.float64], scale: SupportScale | None, weighting: Weighting, remarks: Remarks
-) -> NDArray[np.float64]:
-    if not len(labels):
-        raise WholeInputError(f"--weighting {weighting} needs support labels, but no branch has one")
-    guess: SupportScale = "percent" if labels.max() >= 2 else "abayes" if labels.min() >= 0.3 else "proportion"
-    low, high = SUPPORT_SCALES[scale or guess]
+def _scaled(labels: _Floats, scale: SupportScale | None, remarks: Remarks) -> _Floats:
+    """From 0 to 1, and 0 where there is no label."""
+    if np.isnan(labels).all():
+        raise WholeInputError("weighting by support needs support labels, but no branch has one")
+    least, most = np.nanmin(labels), np.nanmax(labels)
+    low, high = SUPPORT_SCALES[scale or ("percent" if most >= 2 else "abayes" if least >= 0.3 else "proportion")]
     remarks.notes.append(
         f"Support is read on a scale of {low:g} to {high:g}"
         + ("." if scale else ", guessed from the labels; --support-scale sets another.")
     )
-    if labels.max() > high * 1.001:
-        remarks.warn(f"support labels above {high:g}, up to {labels.max():g}, count as {high:g}")
-    supports: NDArray[np.float64] = (np.nan_to_num(forest.supports, nan=low).clip(low, high) - low) / (high - low)
-    if not supports.any():
-        raise WholeInputError(f"--weighting {weighting} makes every weight 0: no branch has support above {low:g}")
+    if most > high * 1.001:
+        remarks.warn(f"support labels above {high:g}, up to {most:g}, count as {high:g}")
+    supports: _Floats = (np.nan_to_num(labels, nan=low).clip(low, high) - low) / (high - low)
     return supports

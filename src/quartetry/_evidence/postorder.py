@@ -11,7 +11,7 @@ from quartetry._parts import Genes
 
 def parent_nodes(trees: Forest | Genes) -> NDArray[np.int64]:
     """For each node, its parent's place in the whole array. A root is its own parent."""
-    parents: NDArray[np.int64] = trees.parents + np.repeat(trees.starts[:-1], np.diff(trees.starts))
+    parents: NDArray[np.int64] = np.repeat(trees.starts[:-1], np.diff(trees.starts)) + trees.parents
     parents[trees.starts[1:] - 1] = trees.starts[1:] - 1
     return parents
 

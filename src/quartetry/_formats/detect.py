@@ -50,7 +50,7 @@ def _start(text: Text) -> bytes:
 def detect(text: Text) -> str:
     start = _start(text)
     # The commonest case first. A number after a tree is wQFM's weight, and a table's title may start with a bracket.
-    if re.match(rb"\([^\s)]*[(,]", start) and not re.search(rb";[ \t]*[-+.\d]", start):
+    if re.match(rb"(?:\[[^\]]*\]\s*)*\([^)]*[(,]", start) and not re.search(rb";[ \t]*[-+.\d]", start):
         return "newick"
     for format, pattern in _STARTS:
         if re.match(pattern, start):

@@ -29,6 +29,7 @@ class _Layout(NamedTuple):
     weights: Sequence[int]
     factor: int | None
     columns: int
+    unfilled: int | None = None
 
 
 class _Row(NamedTuple):
@@ -93,9 +94,8 @@ def _take_header(text: Text, format: str, weights: dict[str, str]) -> tuple[_Row
     rows = [row for line in _first_lines(text) if any(row := _cells(line, header.delimiter))]
     if not rows:
         raise text.error("the table has no rows", header.line)
-    if all(len(row) == len(header.cells) + 1 and row[-1] for row in rows) and len({row[0] for row in rows}) == len(
-        rows
-    ):
+    one_more = all(len(row) == len(header.cells) + 1 and row[-1] for row in rows)
+    if one_more and len({row[0] for row in rows}) == len(rows):
         header.cells.insert(0, "")  # R's write.table gives the row names no cell in the header.
     return header, [row + [""] * (len(header.cells) - len(row)) for row in rows]
 
@@ -119,10 +119,11 @@ def read_cf(text: Text, threads: int) -> list[Quartets]:
     header, rows = _take_header(text, "cf", _CF_WEIGHTS)
     taxa, weights = _columns(text, header, _CF_TAXA), _columns(text, header, _CF_WEIGHTS)
     genes = _columns(text, header, {"ngenes": "ngenes"})[0] if header.find("ngenes") else None
-    if genes is not None and all(row[genes] in ("", "NA", "missing") for row in rows):
-        text.warnings.append("ngenes is empty in the first rows, so all rows weigh the same")
-        genes = None
-    return _read_rows(text, _Layout(header.delimiter, taxa, (), weights, genes, len(header.cells)), threads)
+    layout = _Layout(header.delimiter, taxa, (), weights, genes, len(header.cells))
+    if genes is not None and rows[0][genes] in ("", "NA", "missing"):  # As PhyloNetworks writes it where unknown.
+        text.warnings.append("ngenes is empty, so all rows weigh the same")
+        layout = layout._replace(factor=None, unfilled=genes)
+    return _read_rows(text, layout, threads)
 
 
 def read_mscquartets(text: Text, threads: int) -> list[Quartets]:
@@ -151,9 +152,8 @@ def read_iqtree(text: Text, threads: int) -> list[Quartets]:
     """`(4,1,6,2)`, three log-likelihoods, three weights, and perhaps the area and the corner."""
     if header := re.match(rb"\s*SeqIDs.*\n?", text.head):
         text.drop(header.end())
-    return _read_rows(
-        text, _Layout(" ", range(4), (), range(7, 10), None, 12), threads, bytes.maketrans(b"(,)", b"   ")
-    )
+    layout = _Layout(" ", range(4), (), range(7, 10), None, 12)
+    return _read_rows(text, layout, threads, bytes.maketrans(b"(,)", b"   "))
 
 
 READERS = {"cf": read_cf, "mscquartets": read_mscquartets, "tetrad": read_tetrad, "iqtree": read_iqtree}
