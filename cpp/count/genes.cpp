@@ -29,7 +29,7 @@ class GeneSource final : public RowSource {
 
     void each_slice(Pool& pool, const std::function<void(const RowSource&)>& visit) const override {
         if (!by_depths_) return visit(*this);
-        constexpr std::size_t kGenesPerSlice = 48 * kGenesPerBlock;
+        constexpr std::size_t kGenesPerSlice = kBlocksPerSlice * kGenesPerBlock;
         const std::size_t genes = forest_->genes().size();
         for (std::size_t first = 0; first < genes; first += kGenesPerSlice) {
             const Depths slice(*forest_, first, std::min(first + kGenesPerSlice, genes));

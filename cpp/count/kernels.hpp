@@ -15,6 +15,7 @@ struct Line {
 
 // Genes are the vector lanes. Tips x > y have the pair number C(x, 2) + y.
 constexpr std::size_t kGenesPerBlock = 64;
+constexpr std::size_t kBlocksPerSlice = 24;  // A table is filled from this many at a time.
 
 struct DepthView {
     const void* depths;            // [pair][gene]: the depth of the last common ancestor, less kDepthOffset.

@@ -90,6 +90,48 @@ void count_line(const DepthView& view, const Line& line, Row* __restrict out) {
     }
 }
 
+// For many genes and several rows. What does not depend on a is found once, and moved to the other side of each
+// comparison: D(a,b) - D(a,c) against D(b,d) - D(c,d), and D(a,d) - D(a,b) against D(c,d) - D(b,c).
+template <bool kResolved>
+void count_long_line(const DepthView& view, const Line& line, Row* __restrict out) {
+    constexpr std::size_t kVectors = kGenesPerBlock / kVectorBytes;
+    const std::size_t blocks = view.blocks;
+    if (line.count < 3 || blocks > kBlocksPerSlice) return count_line<std::int8_t, kResolved, 0>(view, line, out);
+    const auto depths = [&](Taxon x, Taxon y) {
+        return static_cast<const Bytes*>(view.depths) + pair_number(x, y) * blocks * kVectors;
+    };
+    const auto present = [&](Taxon x) { return view.present + x * blocks; };
+    const auto [firsts, count, b, c, d] = line;
+    const Bytes *cd = depths(c, d), *bd = depths(b, d), *bc = depths(b, c);
+    Bytes first[kBlocksPerSlice * kVectors], second[kBlocksPerSlice * kVectors];
+    std::uint64_t common[kBlocksPerSlice];
+    for (std::size_t at = 0; at < blocks * kVectors; ++at) {
+        first[at] = bd[at] - cd[at];
+        if (!kResolved) second[at] = cd[at] - bc[at];
+        common[at / kVectors] = present(b)[at / kVectors] & present(c)[at / kVectors] & present(d)[at / kVectors];
+    }
+    for (std::size_t i = 0; i < count; ++i) {
+        const Taxon a = firsts[i];
+        const Bytes *ab = depths(a, b), *ac = depths(a, c), *ad = depths(a, d);
+        Row row{};
+#pragma GCC unroll 2
+        for (std::size_t block = 0; block < blocks; ++block) {
+            const std::uint64_t genes = present(a)[block] & common[block];
+            std::uint64_t with_b = 0, with_c = 0, with_d = 0;
+            for (std::size_t part = 0, at = block * kVectors; part < kVectors; ++part, ++at) {
+                with_b |= greater(ab[at] - ac[at], first[at]) << part * kVectorBytes;
+                with_c |= greater(first[at], ab[at] - ac[at]) << part * kVectorBytes;
+                if (!kResolved) with_d |= greater(ad[at] - ab[at], second[at]) << part * kVectorBytes;
+            }
+            row.w[0] += __builtin_popcountll(genes & with_b);
+            row.w[1] += __builtin_popcountll(genes & with_c);
+            row.w[2] += __builtin_popcountll(kResolved ? genes : genes & with_d);
+        }
+        if (kResolved) row.w[2] -= row.w[0] + row.w[1];
+        out[i] = row;
+    }
+}
+
 template <bool kResolved>
 DepthKernel kernel_for(bool deep, std::size_t blocks) {
     if (deep) return count_line<std::int16_t, kResolved, 0>;
@@ -103,7 +145,7 @@ DepthKernel kernel_for(bool deep, std::size_t blocks) {
         case 4:
             return count_line<std::int8_t, kResolved, 4>;
         default:
-            return count_line<std::int8_t, kResolved, 0>;
+            return count_long_line<kResolved>;
     }
 }
 

@@ -34,10 +34,10 @@ inline Weight sum_lanes(Vector<std::uint64_t> vector) {
     return static_cast<Weight>(sum);
 }
 
-inline std::size_t pair_number(Taxon x, Taxon y) {
-    const std::size_t high = static_cast<std::uint32_t>(x > y ? x : y);
-    const std::size_t low = static_cast<std::uint32_t>(x > y ? y : x);
-    return high * (high - 1) / 2 + low;
+// C(high, 2) + low. Written with the one maximum, it compiles to no branch, which scattered taxa would mispredict.
+inline std::size_t pair_number(std::int64_t x, std::int64_t y) {
+    const std::int64_t high = x > y ? x : y;
+    return x + y + (high * (high - 3) >> 1);
 }
 
 }  // namespace quartetry::QUARTETRY_ISA::counting
