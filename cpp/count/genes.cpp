@@ -56,7 +56,7 @@ class GeneSource final : public RowSource {
     [[nodiscard]] std::vector<double> distances(Pool& pool) const override { return forest_->distances(pool); }
 
   private:
-    [[nodiscard]] double row_cost_by_passes() const { return 1 + pass_cost(*forest_) / 8; }
+    [[nodiscard]] double row_cost_by_passes() const { return 1 + pass_cost(*forest_) / 3; }
 
     // A row of taxa is a quadripartition of leaves.
     void line_by_passes(std::span<const Taxon> firsts, Taxon b, Taxon c, Taxon d, Row* out) const {

@@ -90,11 +90,46 @@ void count_line(const DepthView& view, const Line& line, Row* __restrict out) {
     }
 }
 
+constexpr std::size_t kVectors = kGenesPerBlock / kVectorBytes;
+
+// For each topology, how many of the given genes had x > y, over the blocks of one slice.
+#ifdef __AVX512F__
+class Tallies {
+  public:
+    void add(int topology, const Bytes* x, const Bytes* y, std::uint64_t genes) {
+        const __mmask64 counted = _mm512_mask_cmpgt_epi8_mask(genes, __m512i(*x), __m512i(*y));
+        lanes_[topology] = _mm512_mask_sub_epi8(lanes_[topology], counted, lanes_[topology], _mm512_set1_epi8(-1));
+    }
+    [[nodiscard]] Row row() const {
+        static_assert(kBlocksPerSlice < 256);
+        const auto sums = [&](int topology) {
+            return Vector<std::uint64_t>(_mm512_sad_epu8(lanes_[topology], __m512i{}));
+        };
+        return sum_small_lanes(sums(0), sums(1), sums(2));
+    }
+
+  private:
+    __m512i lanes_[3] = {};
+};
+#else
+class Tallies {
+  public:
+    void add(int topology, const Bytes* x, const Bytes* y, std::uint64_t genes) {
+        std::uint64_t counted = 0;
+        for (std::size_t part = 0; part < kVectors; ++part) counted |= greater(x[part], y[part]) << part * kVectorBytes;
+        row_.w[topology] += __builtin_popcountll(genes & counted);
+    }
+    [[nodiscard]] Row row() const { return row_; }
+
+  private:
+    Row row_{};
+};
+#endif
+
 // For many genes and several rows. What does not depend on a is found once, and moved to the other side of each
 // comparison: D(a,b) - D(a,c) against D(b,d) - D(c,d), and D(a,d) - D(a,b) against D(c,d) - D(b,c).
 template <bool kResolved>
 void count_long_line(const DepthView& view, const Line& line, Row* __restrict out) {
-    constexpr std::size_t kVectors = kGenesPerBlock / kVectorBytes;
     const std::size_t blocks = view.blocks;
     if (line.count < 3 || blocks > kBlocksPerSlice) return count_line<std::int8_t, kResolved, 0>(view, line, out);
     const auto depths = [&](Taxon x, Taxon y) {
@@ -113,21 +148,23 @@ void count_long_line(const DepthView& view, const Line& line, Row* __restrict ou
     for (std::size_t i = 0; i < count; ++i) {
         const Taxon a = firsts[i];
         const Bytes *ab = depths(a, b), *ac = depths(a, c), *ad = depths(a, d);
-        Row row{};
+        Tallies tallies;
+        Weight all = 0;
 #pragma GCC unroll 2
-        for (std::size_t block = 0; block < blocks; ++block) {
+        for (std::size_t block = 0, at = 0; block < blocks; ++block, at += kVectors) {
             const std::uint64_t genes = present(a)[block] & common[block];
-            std::uint64_t with_b = 0, with_c = 0, with_d = 0;
-            for (std::size_t part = 0, at = block * kVectors; part < kVectors; ++part, ++at) {
-                with_b |= greater(ab[at] - ac[at], first[at]) << part * kVectorBytes;
-                with_c |= greater(first[at], ab[at] - ac[at]) << part * kVectorBytes;
-                if (!kResolved) with_d |= greater(ad[at] - ab[at], second[at]) << part * kVectorBytes;
+            Bytes with_c[kVectors], with_d[kVectors];
+            for (std::size_t part = 0; part < kVectors; ++part) {
+                with_c[part] = ab[at + part] - ac[at + part];
+                with_d[part] = ad[at + part] - ab[at + part];
             }
-            row.w[0] += __builtin_popcountll(genes & with_b);
-            row.w[1] += __builtin_popcountll(genes & with_c);
-            row.w[2] += __builtin_popcountll(kResolved ? genes : genes & with_d);
+            tallies.add(0, with_c, first + at, genes);
+            tallies.add(1, first + at, with_c, genes);
+            if (!kResolved) tallies.add(2, with_d, second + at, genes);
+            all += __builtin_popcountll(genes);
         }
-        if (kResolved) row.w[2] -= row.w[0] + row.w[1];
+        Row row = tallies.row();
+        if (kResolved) row.w[2] = all - row.w[0] - row.w[1];
         out[i] = row;
     }
 }

@@ -79,8 +79,8 @@ void count_line(const BitView& view, const Line& line, Row* out) {
             for (int t = 0; t < 3; ++t) sums[t] += kCountBits(agrees & odd[at].is[t]);
         }
         static_assert(kSitesPerBitStrip < 1 << 16);
-        const Weight packed = sum_lanes(sums[0] | sums[1] << 16 | sums[2] << 32);
-        for (int t = 0; t < 3; ++t) out[i].w[t] += packed >> 16 * t & 0xFFFF;
+        const Row row = sum_small_lanes(sums[0], sums[1], sums[2]);
+        for (int t = 0; t < 3; ++t) out[i].w[t] += row.w[t];
     }
 }
 

@@ -34,6 +34,12 @@ inline Weight sum_lanes(Vector<std::uint64_t> vector) {
     return static_cast<Weight>(sum);
 }
 
+// Three sums for the price of one, where each is below 2^16.
+inline Row sum_small_lanes(Vector<std::uint64_t> first, Vector<std::uint64_t> second, Vector<std::uint64_t> third) {
+    const Weight packed = sum_lanes(first | second << 16 | third << 32);
+    return {{packed & 0xFFFF, packed >> 16 & 0xFFFF, packed >> 32}};
+}
+
 // C(high, 2) + low. Written with the one maximum, it compiles to no branch, which scattered taxa would mispredict.
 inline std::size_t pair_number(std::int64_t x, std::int64_t y) {
     const std::int64_t high = x > y ? x : y;

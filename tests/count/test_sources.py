@@ -1,6 +1,7 @@
 """Every source against its slow twin. test_widths.py runs these again with narrower vectors."""
 
 from dataclasses import replace
+from itertools import permutations
 from math import comb
 
 import count_twins as twins
@@ -104,6 +105,15 @@ def test_ladders_about_as_deep_as_a_byte_holds(n, polytomies):
         cells = twins.pairings(np.array([[a, *others] for a in firsts]))
         rows = [sum(twins.gene_weights(genes, gene, *cell) for gene in range(3)) for cell in cells]
         assert source.line(firsts, *others).tolist() == np.transpose(rows).tolist()
+
+
+@pytest.mark.parametrize("polytomies", [0, 0.02])
+def test_many_ladders_of_the_greatest_depth_that_a_byte_holds(polytomies):
+    genes = twins.random_genes(range(128), 5, np.random.default_rng(1), ladder=True, polytomies=polytomies)
+    few, many = (count.genes(forest_of(128, each), 2**30) for each in (genes, repeated(genes, 70)))
+    rungs = genes.tips[genes.tips >= 0][:128].tolist()
+    for others in permutations([rungs[0], rungs[1], rungs[-1]]):
+        assert (many.line(rungs[2:-1], *others) == 70 * few.line(rungs[2:-1], *others)).all()
 
 
 def test_counts_of_one_gene_beyond_32_bits():
