@@ -128,12 +128,13 @@ def _timed(method, case, cap):
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     solution = _solve(method, table)
     seconds = _cpu_seconds() - start
-    if seconds > cap:
+    # The system enforces the limit by clock ticks, which on a busy machine can run ahead of the time that it reports.
+    if seconds > (cap if solution.optimal else 0.9 * cap):
         return Run(cap, None)
     if solution.interrupted:
         sys.exit(130)
     if not solution.optimal:
-        sys.exit(f"{method.label} gave up on {case}: {'; '.join(solution.notes)}")
+        sys.exit(f"{method.label} gave up on {case} after {seconds:.1f} s: {'; '.join(solution.notes)}")
     return Run(seconds, solution.score)
 
 

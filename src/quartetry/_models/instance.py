@@ -32,7 +32,8 @@ ENCODINGS: dict[str, type[Encoding]] = {
 }
 DEFAULT_MODEL = "triplets"
 
-MAX_CONSTRAINTS = 10_000_000
+MAX_CONSTRAINTS = 3_000_000
+"""Over 30 taxa, which is already far more than any of the solvers can prove."""
 _BYTES_A_CONSTRAINT = 400
 """Our copy, its text, and a solver's copy."""
 
