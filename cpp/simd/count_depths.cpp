@@ -143,7 +143,9 @@ void count_long_line(const DepthView& view, const Line& line, Row* __restrict ou
     for (std::size_t at = 0; at < blocks * kVectors; ++at) {
         first[at] = bd[at] - cd[at];
         if (!kResolved) second[at] = cd[at] - bc[at];
-        common[at / kVectors] = present(b)[at / kVectors] & present(c)[at / kVectors] & present(d)[at / kVectors];
+    }
+    for (std::size_t block = 0; block < blocks; ++block) {
+        common[block] = present(b)[block] & present(c)[block] & present(d)[block];
     }
     for (std::size_t i = 0; i < count; ++i) {
         const Taxon a = firsts[i];
