@@ -31,8 +31,7 @@ const char* isa_name();
 
 // The variant of a function so declared that suits this processor.
 #ifdef QUARTETRY_X86
-#define QUARTETRY_SIMD(name) \
-    (isa() == Isa::avx512 ? &avx512::name : isa() == Isa::avx2 ? &avx2::name : &baseline::name)
+#define QUARTETRY_SIMD(name) (isa() == Isa::avx512 ? &avx512::name : isa() == Isa::avx2 ? &avx2::name : &baseline::name)
 #else
 #define QUARTETRY_SIMD(name) (&baseline::name)
 #endif

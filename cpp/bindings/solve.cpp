@@ -33,7 +33,8 @@ void bind_search(nb::module_& module) {
         .def(
             "__init__",
             [](Search* self, const Source& source, const Constraint& constraint, const Parents& start) {
-                new (self) Search([&source](auto parts, Pool& pool) { return source.weigh(parts, pool); }, constraint, start);
+                new (self)
+                    Search([&source](auto parts, Pool& pool) { return source.weigh(parts, pool); }, constraint, start);
             },
             nb::keep_alive<1, 2>())
         .def("tree", &Search::tree)
@@ -45,7 +46,7 @@ void bind_search(nb::module_& module) {
 }
 
 void bind_bound(nb::module_& module) {
-    nb::class_<Plan>(module, "Plan").def(nb::init<double, float, int, std::uint64_t, std::array<float, 12>>());
+    nb::class_<Plan>(module, "Plan").def(nb::init<double, float, int, int, std::uint64_t, std::size_t>());
     nb::class_<Progress>(module, "Progress")
         .def_prop_ro("value", [](const Progress& progress) { return to_python(progress.value); })
         .def_ro("movement", &Progress::movement)
@@ -53,10 +54,7 @@ void bind_bound(nb::module_& module) {
         .def_ro("strays", &Progress::strays)
         .def_ro("rows", &Progress::rows)
         .def_ro("inequalities", &Progress::inequalities)
-        .def_ro("steps", &Progress::steps)
-        .def_ro("scans", &Progress::scans)
-        .def_ro("seconds", &Progress::seconds)
-        .def_ro("added", &Progress::added);
+        .def_ro("full", &Progress::full);
     nb::class_<RowView>(module, "RowView").def_ro("quartet", &RowView::quartet).def_ro("shares", &RowView::shares);
     nb::class_<Bound>(module, "Bound")
         .def(nb::init<const Source&, const Parents&, const Constraint&, int, double, std::size_t, Pool&>(),
@@ -80,8 +78,8 @@ void bind_bound(nb::module_& module) {
         .def("reweigh", &Bound::reweigh)
         .def(
             "search",
-            [](const Bound& bound, const Constraint& constraint, const Parents& start) {
-                return Search(bound.shares(), constraint, start);
+            [](const Bound& bound, const Constraint& constraint, const Parents& start, std::size_t room, Pool& pool) {
+                return Search(bound.shares(room, pool), constraint, start);
             },
             ReleaseGil())
         .def("fork", &Bound::fork, ReleaseGil())

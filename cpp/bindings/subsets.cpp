@@ -16,14 +16,14 @@ void bind_subsets(nb::module_& module) {
     module.attr("MAX_TAXA") = kMaxSubsetTaxa;
     module.def(
         "best_tree",
-        [](int taxa, const Rows& rows, const std::vector<std::pair<Cluster, Cluster>>& splits, Pool& pool) {
-            std::vector<RequiredSplit> required;
-            required.reserve(splits.size());
-            for (const auto& [left, right] : splits) required.push_back({left, right});
-            auto answer = best_tree_by_subsets(taxa, {rows.data(), rows.size()}, required, pool);
+        [](int taxa, const Rows& rows, const std::vector<std::pair<Cluster, Cluster>>& splits,
+           const std::vector<Cluster>& banned, Pool& pool) {
+            SubsetRules rules{{}, banned};
+            for (const auto& [left, right] : splits) rules.required.push_back({left, right});
+            auto answer = best_tree_by_subsets(taxa, {rows.data(), rows.size()}, rules, pool);
             return std::pair(std::move(answer.clusters), answer.score);
         },
-        "taxa"_a, "rows"_a, "splits"_a, "pool"_a, ReleaseGil());
+        "taxa"_a, "rows"_a, "splits"_a, "banned"_a, "pool"_a, ReleaseGil());
 }
 
 }  // namespace quartetry

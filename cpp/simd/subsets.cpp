@@ -228,12 +228,16 @@ class BlockSolver {
                 top = found > top ? found : top;
             }
             const Cluster cluster = (block_ * kLanes) + low;
-            if (cluster != 0 && allowed(cluster)) best[low] = (cluster & (cluster - 1)) == 0 ? 1 : top - 1;
+            if (cluster == 0 || !allowed(cluster)) continue;
+            best[low] = (cluster & (cluster - 1)) == 0 ? 1 : top - (top != 0 ? 1 : 0);
         }
     }
 
     // A binary tree displays a split exactly when none of its clusters crosses it.
     [[nodiscard]] bool allowed(Cluster cluster) const {
+        for (std::size_t i = 0; i < tables_.banned_count; ++i) {
+            if (cluster == tables_.banned[i]) return false;
+        }
         for (std::size_t i = 0; i < tables_.required_count; ++i) {
             const auto cuts = [&](Cluster side) { return (side & cluster) != 0 && (side & ~cluster) != 0; };
             if (cuts(tables_.required[i].left) && cuts(tables_.required[i].right)) return false;
@@ -265,7 +269,8 @@ std::size_t subset_vector_bytes() { return kVectorBytes; }
 
 template <class Lane>
 void solve_blocks(const SubsetTables<Lane>& tables, const Cluster* blocks, std::size_t count) {
-    if (tables.required_count == 0) return solve_with<BlockSolver<Lane, false>>(tables, blocks, count);
+    if (tables.required_count + tables.banned_count == 0)
+        return solve_with<BlockSolver<Lane, false>>(tables, blocks, count);
     solve_with<BlockSolver<Lane, true>>(tables, blocks, count);
 }
 

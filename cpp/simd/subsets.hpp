@@ -32,6 +32,8 @@ struct SubsetTables {
     const Lane* high_terms;   // [x][y][pair], for x > y.
     const RequiredSplit* required;
     std::size_t required_count;
+    const Cluster* banned;
+    std::size_t banned_count;
     Lane* best;  // [cluster]: 1 + the best sum of node terms below it; 0 if it is forbidden, empty or not yet solved.
 };
 

@@ -9,7 +9,7 @@
 namespace quartetry {
 
 Bound::Bound(const Source& source, const Parents& tree, const Constraint& constraint, int shift, double mu,
-             std::size_t max_bytes, Pool& pool)
+             std::size_t room, Pool& pool)
     : source_(&source),
       tiling_(std::make_shared<Tiling>(tree)),
       constraint_(std::make_shared<Topologies>()),
@@ -17,28 +17,29 @@ Bound::Bound(const Source& source, const Parents& tree, const Constraint& constr
       tree_(tree),
       shift_(shift),
       inverse_mu_(static_cast<float>(std::ldexp(1 / mu, -shift))),
-      max_bytes_(max_bytes),
       tiles_(tiling_->tiles().size()),
       blocks_(tiling_->blocks().size()) {
     if (!constraint.taxa.empty()) {
         std::vector<Seat> seats;
+        seats.reserve(constraint.taxa.size());
         for (const Taxon taxon : constraint.taxa) seats.push_back(tiling_->seat(taxon));
         constraint_ = std::make_shared<Topologies>(constraint.tree, seats, Tiling::begin(tiling_->groups()));
     }
-    stream(pool);
+    stream(room, pool);
 }
 
-void Bound::stream(Pool& pool) {
+void Bound::stream(std::size_t room, Pool& pool) {
     std::vector<Wide> tops(pool.threads(), 0);
     std::atomic<std::size_t> held = bytes();
     const auto stream_tile = [&](std::size_t index, int worker) {
         Tile& tile = tiles_[index];
-        const bool has_room = held <= max_bytes_;
+        const bool has_room = held <= room;
         Weight sum = 0;
         tiling_->for_each_line(index, [&](Seat first, Seat last, Seat b, Seat c, Seat d) {
             std::array<Row, kGroupStride> rows;
             const Quartet taxa = tiling_->taxa_at({first, b, c, d});
-            source_->line({tiling_->taxa_from(first), tiling_->taxa_from(last)}, taxa[1], taxa[2], taxa[3], rows.data());
+            source_->line({tiling_->taxa_from(first), tiling_->taxa_from(last)}, taxa[1], taxa[2], taxa[3],
+                          rows.data());
             for (Seat a = first; a < last; ++a) {
                 const Row& row = rows[a - first];
                 const Weight top = heaviest(row.w, allowed_at({a, b, c, d}));
@@ -51,12 +52,10 @@ void Bound::stream(Pool& pool) {
     };
     pool.run(tiles_.size(), stream_tile);
     first_value_ = std::accumulate(tops.begin(), tops.end(), Wide{0}) << shift_;
-    usable_ = held <= max_bytes_;
-    if (!usable_) tiles_.assign(tiles_.size(), {});
-
-    Progress progress;
-    for (Tile& tile : tiles_) recentre(tile, progress);
-    size_ = progress.rows;
+    usable_ = held <= room;
+    if (!usable_) tiles_ = std::vector<Tile>(tiles_.size());
+    size_ = held / sizeof(RowState);
+    recentre(pool);
 }
 
 Row Bound::fetch(const Quartet& seats) const {
@@ -128,12 +127,12 @@ void Bound::reweigh(const Quartet& cell, Weight change) {
     tile.strays.push_back({place.slot, 0, 0});
 }
 
-void Bound::retarget(const Parents& tree, Pool& pool) {
+void Bound::retarget(const Parents& tree, std::size_t room, Pool& pool) {
     if (tree == tree_) return;
     const auto next = std::make_shared<Topologies>(tree, tiling_->seats(), Tiling::begin(tiling_->groups()));
-    std::atomic<std::size_t> held = bytes();
+    std::atomic<std::size_t> held = 0;
     const auto load_differences = [&](std::size_t index, int /*worker*/) {
-        if (held > max_bytes_) return;
+        if (held > room) return;
         const std::size_t before = tiles_[index].bytes();
         tiling_->for_each_line(index, [&](Seat first, Seat last, Seat b, Seat c, Seat d) {
             for (Seat a = first; a < last; ++a) {
@@ -143,15 +142,16 @@ void Bound::retarget(const Parents& tree, Pool& pool) {
         held += tiles_[index].bytes() - before;
     };
     pool.run(tiles_.size(), load_differences);
-    if (held > max_bytes_) return;  // The old tree serves too, only more slowly.
+    if (held > room) return;
     tree_ = tree;
     corners_ = next;
-    for (std::size_t index = 0; index < tiles_.size(); ++index) {
+    const auto set_corners = [&](std::size_t index, int /*worker*/) {
         auto& rows = tiles_[index].rows;
         for (std::size_t slot = 1; slot < rows.size(); ++slot) {
             rows[slot].corner = static_cast<std::uint8_t>(next->of(seats_of(index, rows[slot])));
         }
-    }
+    };
+    pool.run(tiles_.size(), set_corners, is_large());
 }
 
 std::size_t Bound::bytes() const {

@@ -20,9 +20,10 @@ namespace quartetry {
 struct Plan {
     double next_mu;   // For the round after this one, in the table's unit.
     float threshold;  // The least violation that adds an inequality.
+    int tries;        // How many fifth taxa to try with each row that is off its corner.
     int sweeps;
     std::uint64_t seed;
-    std::array<float, 12> knob;
+    std::size_t room;  // The bytes by which the bound may grow.
 };
 
 struct Progress {
@@ -32,10 +33,7 @@ struct Progress {
     std::size_t strays = 0;
     std::size_t rows = 0;
     std::size_t inequalities = 0;
-    std::size_t added = 0;
-    std::size_t steps = 0;
-    std::size_t scans = 0;
-    std::array<double, 4> seconds{};
+    bool full = false;  // Whether separation ran out of room.
 };
 
 // A row in the table's own numbering, with its x.
@@ -49,7 +47,7 @@ class Bound {
     // Streams the table once, and keeps the rows where `tree`, which displays the constraint, is not the heaviest.
     // Weights times 2^shift are below 2^62. The source outlives the bound and its copies.
     Bound(const Source& source, const Parents& tree, const Constraint& constraint, int shift, double mu,
-          std::size_t max_bytes, Pool& pool);
+          std::size_t room, Pool& pool);
 
     // False if those rows did not fit. Then only value() means anything, and nothing may be changed.
     [[nodiscard]] bool usable() const { return usable_; }
@@ -62,8 +60,9 @@ class Bound {
     // B once more, from the source's weights and the multipliers alone. Throws if the state disagrees with those.
     [[nodiscard]] Wide certify(Pool& pool) const;
 
-    // Makes a better tree the one whose corners the rows should reach. The multipliers stay valid.
-    void retarget(const Parents& tree, Pool& pool);
+    // Makes a better tree the one whose corners the rows should reach. The multipliers stay valid. If the rows
+    // where the two trees differ do not fit in `room`, the old tree stays: it serves too, only more slowly.
+    void retarget(const Parents& tree, std::size_t room, Pool& pool);
 
     // Keeps only the trees that give the quartet one of these topologies, one bit each.
     void allow(const Quartet& quartet, std::uint8_t topologies);
@@ -71,8 +70,8 @@ class Bound {
     // Adds to the weight of ab|cd, in the table's unit.
     void reweigh(const Quartet& cell, Weight change);
 
-    // x as an objective for the search, which rounds it to a tree.
-    [[nodiscard]] Weigher shares() const;
+    // x as an objective for the search, which rounds it to a tree. Rows that do not fit in `room` are left out.
+    [[nodiscard]] Weigher shares(std::size_t room, Pool& pool) const;
 
     // The quartet to branch on: undecided, and under heavy multipliers. None if every touched row is settled.
     [[nodiscard]] std::optional<RowView> fork(Pool& pool) const;
@@ -115,13 +114,15 @@ class Bound {
     std::uint16_t keep(Tile& tile, const Quartet& seats, const Row& row);
     std::uint16_t touch(Tile& tile, const Quartet& seats);
     Place locate(const Quartet& quartet);
-    void stream(Pool& pool);
+    void stream(std::size_t room, Pool& pool);
 
-    [[nodiscard]] Sweep sweep_setup(std::size_t block);
-    void for_each_block(Pool& pool, const std::function<void(std::size_t, int)>& task) const;
-    void separate(const Plan& plan, Progress& progress, Pool& pool);
+    [[nodiscard]] Sweep sweep_setup(std::size_t block, const Plan& plan);
+    void for_each_block(Pool& pool, const Pool::Task& task) const;
+    bool separate(const Plan& plan, Pool& pool);
     void commit(std::size_t index);
     void recentre(Tile& tile, Progress& progress) const;
+    Progress recentre(Pool& pool);
+    [[nodiscard]] Wide certify_tile(std::size_t index) const;
     [[nodiscard]] bool is_large() const { return size_ > 2000; }
 
     const Source* source_;
@@ -131,10 +132,8 @@ class Bound {
     Parents tree_;
     int shift_;
     float inverse_mu_;  // For fixed-point weights.
-    std::size_t max_bytes_;
     bool usable_ = true;
     std::size_t size_ = 0;  // Rows and inequalities, lately.
-    std::array<float, 12> knob_{};
 
     Wide first_value_ = 0;  // B with no multipliers.
     std::vector<Tile> tiles_;

@@ -8,18 +8,25 @@
 
 namespace quartetry {
 
-Weigher Bound::shares() const {
+Weigher Bound::shares(std::size_t room, Pool& pool) const {
     constexpr float kWhole = 256;
     Constraint corners{std::vector<Taxon>(tiling_->taxa()), tree_};
     std::iota(corners.taxa.begin(), corners.taxa.end(), 0);
     auto departures = std::make_shared<std::vector<WeightedQuartet>>();
+    std::size_t strays = 0;
+    for (const Tile& tile : tiles_) strays += tile.strays.size();
+    const std::size_t most = std::min(strays, room / sizeof(WeightedQuartet));
+    departures->reserve(most);
     for (std::size_t tile = 0; tile < tiles_.size(); ++tile) {
-        for (std::size_t slot = 1; slot < tiles_[tile].rows.size(); ++slot) {
-            const RowState& row = tiles_[tile].rows[slot];
-            if (row.centre[row.corner] > 1 - 1 / kWhole) continue;
-            WeightedQuartet& departure = departures->emplace_back(WeightedQuartet{tiling_->taxa_at(seats_of(tile, row)), {}});
+        pool.check();
+        for (const Stray& stray : tiles_[tile].strays) {
+            const RowState& row = tiles_[tile].rows[stray.slot];
+            if (departures->size() == most || row.centre[row.corner] > 1 - 1 / kWhole) continue;
+            WeightedQuartet& departure =
+                departures->emplace_back(WeightedQuartet{tiling_->taxa_at(seats_of(tile, row)), {}});
             for (int t = 0; t < 3; ++t) {
-                departure.weights[t] = static_cast<std::int32_t>(kWhole * (row.centre[t] - (t == row.corner ? 1.0F : 0.0F)));
+                departure.weights[t] =
+                    static_cast<std::int32_t>(kWhole * (row.centre[t] - (t == row.corner ? 1.0F : 0.0F)));
             }
         }
     }
@@ -36,7 +43,8 @@ std::optional<RowView> Bound::fork(Pool& pool) const {
     for_each_block(pool, [&](std::size_t block, int /*worker*/) {
         for (const Inequality& inequality : blocks_[block].inequalities) {
             for (int k = 0; k < 5; ++k) {
-                loads[tiling_->blocks()[block].tiles[k]][inequality.slots[k]] += static_cast<float>(inequality.multiplier);
+                loads[tiling_->blocks()[block].tiles[k]][inequality.slots[k]] +=
+                    static_cast<float>(inequality.multiplier);
             }
         }
     });

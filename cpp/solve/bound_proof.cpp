@@ -26,55 +26,46 @@ int renumbered(int facet, const std::array<int, 5>& rank) {
 
 }  // namespace
 
-Wide Bound::certify(Pool& pool) const {
-    using Cells = std::array<Wide, 3>;
-    std::vector<std::vector<Cells>> weights(tiles_.size());
-    std::vector<Wide> sums(pool.threads(), 0);
-
-    const auto recount = [&](std::size_t tile, int worker) {
-        const auto& rows = tiles_[tile].rows;
-        weights[tile].resize(rows.size());
-        Wide tops = 0;
-        for (std::size_t slot = 1; slot < rows.size(); ++slot) {
-            const Quartet seats = seats_of(tile, rows[slot]);
-            const Row row = fetch(seats);
-            for (int t = 0; t < 3; ++t) weights[tile][slot][t] = Wide{row.w[t]} << shift_;
-            tops += Wide{heaviest(row.w, allowed_at(seats))} << shift_;
-        }
-        sums[worker] -= tops;
-    };
-    pool.run(tiles_.size(), recount, is_large());
-    for (const auto& [place, change] : reweighed_) {
-        weights[place.tile][place.slot][place.topology[0]] += Wide{change} << shift_;
+// What the tile's touched rows add to B, from the source's weights and the inequalities of each block that has the
+// tile.
+Wide Bound::certify_tile(std::size_t index) const {
+    const Tile& tile = tiles_[index];
+    std::vector<std::array<Wide, 3>> weights(tile.rows.size());
+    Wide sum = 0;
+    for (std::size_t slot = 1; slot < weights.size(); ++slot) {
+        const Quartet seats = seats_of(index, tile.rows[slot]);
+        const Row row = fetch(seats);
+        for (int t = 0; t < 3; ++t) weights[slot][t] = Wide{row.w[t]} << shift_;
+        sum -= Wide{heaviest(row.w, allowed_at(seats))} << shift_;
     }
-
-    for_each_block(pool, [&](std::size_t block, int worker) {
-        Wide multipliers = 0;
-        for (const Inequality& inequality : blocks_[block].inequalities) {
-            require(inequality.multiplier >= 0);
-            multipliers += inequality.multiplier;
-            const Facet& facet = kFacet[inequality.key & 255U];
-            for (int k = 0; k < 5; ++k) {
+    for (const auto& [place, change] : reweighed_) {
+        if (place.tile == index) weights[place.slot][place.topology[0]] += Wide{change} << shift_;
+    }
+    for (int group = 0; group < tiling_->groups(); ++group) {
+        const std::size_t block = Tiling::block_of(tiling_->tiles()[index], group);
+        for (int k = 0; k < 5; ++k) {
+            if (tiling_->blocks()[block].tiles[k] != index) continue;
+            for (const Inequality& inequality : blocks_[block].inequalities) {
+                // Each inequality has one quartet 0, so its multiplier is added once.
+                if (k == 0) sum += inequality.multiplier;
+                const Facet& facet = kFacet[inequality.key & 255U];
                 if (!facet.involves[k]) continue;
-                const std::uint32_t tile = tiling_->blocks()[block].tiles[k];
-                const std::uint16_t slot = tiles_[tile].find(position_without(inequality.key >> 8U, k));
-                require(slot != 0);
-                for (int t = 0; t < 3; ++t) weights[tile][slot][t] += Wide{inequality.multiplier} * facet.g[k][t];
+                const std::uint16_t slot = tile.find(position_without(inequality.key >> 8U, k));
+                require(slot != 0 && inequality.multiplier >= 0);
+                for (int t = 0; t < 3; ++t) weights[slot][t] += Wide{inequality.multiplier} * facet.g[k][t];
             }
         }
-        sums[worker] += multipliers;
-    });
+    }
+    for (std::size_t slot = 1; slot < weights.size(); ++slot) {
+        for (int t = 0; t < 3; ++t) require(weights[slot][t] == tile.rows[slot].adjusted[t]);
+        sum += tile.rows[slot].top();
+    }
+    return sum;
+}
 
-    const auto add_tops = [&](std::size_t tile, int worker) {
-        Wide tops = 0;
-        for (std::size_t slot = 1; slot < weights[tile].size(); ++slot) {
-            const RowState& row = tiles_[tile].rows[slot];
-            for (int t = 0; t < 3; ++t) require(weights[tile][slot][t] == row.adjusted[t]);
-            tops += row.top();
-        }
-        sums[worker] += tops;
-    };
-    pool.run(tiles_.size(), add_tops, is_large());
+Wide Bound::certify(Pool& pool) const {
+    std::vector<Wide> sums(tiles_.size());
+    pool.run(tiles_.size(), [&](std::size_t tile, int /*worker*/) { sums[tile] = certify_tile(tile); }, is_large());
     return std::accumulate(sums.begin(), sums.end(), first_value_);
 }
 

@@ -12,6 +12,13 @@ namespace {
 // Single precision cannot tell a smaller share from none.
 constexpr float kNoise = 1e-6F;
 
+// Steps overshoot, since their length allows for all five rows moving and most stay on their corners.
+constexpr float kOverRelaxation = 1.6F;
+
+// An inequality whose step is below this share of the separation threshold sits out until the next whole sweep.
+constexpr float kRestingStep = 0.003F;
+constexpr int kWholeSweepEvery = 8;
+
 const auto kCoefficients = [] {
     std::array<Coefficients, kFacets> table{};
     for (int number = 0; number < kFacets; ++number) {
@@ -62,18 +69,17 @@ void tidy(std::vector<Inequality>& all, std::size_t sorted) {
     if (2 * kept + 32 < all.capacity()) all.shrink_to_fit();
 }
 
-double now() { return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count(); }
-
 }  // namespace
 
-Sweep Bound::sweep_setup(std::size_t block) {
-    Sweep setup{kCoefficients.data(), {}, inverse_mu_, knob_[0], knob_[1]};
+Sweep Bound::sweep_setup(std::size_t block, const Plan& plan) {
+    Sweep setup{
+        kCoefficients.data(), {}, inverse_mu_, kOverRelaxation, std::max(kRestingStep * plan.threshold, kNoise / 10)};
     for (int k = 0; k < 5; ++k) setup.tiles[k] = tiles_[tiling_->blocks()[block].tiles[k]].points.data();
     return setup;
 }
 
 // Runs the task on each block that has inequalities, one colour at a time.
-void Bound::for_each_block(Pool& pool, const std::function<void(std::size_t, int)>& task) const {
+void Bound::for_each_block(Pool& pool, const Pool::Task& task) const {
     std::vector<std::uint32_t> busy;
     for (const auto& colour : tiling_->colours()) {
         busy.clear();
@@ -92,7 +98,11 @@ void Bound::commit(std::size_t index) {
     const double mu = 1.0 / inverse_mu_;
     std::array<RowState*, 5> tiles{};
     for (int k = 0; k < 5; ++k) tiles[k] = tiles_[tiling_->blocks()[index].tiles[k]].rows.data();
-    for (Inequality& inequality : block.inequalities) {
+    for (std::size_t i = 0; i < block.inequalities.size(); ++i) {
+        if (const std::size_t later = i + 6; later < block.inequalities.size() && block.inequalities[later].step != 0) {
+            for (int k = 0; k < 5; ++k) __builtin_prefetch(tiles[k] + block.inequalities[later].slots[k]);
+        }
+        Inequality& inequality = block.inequalities[i];
         if (inequality.step == 0) continue;
         const Weight old = inequality.multiplier;
         const bool emptied = inequality.step <= -static_cast<float>(old) * inverse_mu_;
@@ -108,7 +118,7 @@ void Bound::commit(std::size_t index) {
     }
     tidy(block.inequalities, block.sorted);
     block.sorted = block.inequalities.size();
-    block.active = {};
+    block.active = std::vector<std::uint32_t>();
 }
 
 // Moves each centre to its x, and lists the rows that are off their corners.
@@ -118,7 +128,8 @@ void Bound::recentre(Tile& tile, Progress& progress) const {
         RowState& row = tile.rows[slot];
         Point& point = tile.points[slot];
         const Shares x = project(point);
-        const float move = (std::abs(x[0] - row.centre[0]) + std::abs(x[1] - row.centre[1]) + std::abs(x[2] - row.centre[2])) / 2;
+        const float move =
+            (std::abs(x[0] - row.centre[0]) + std::abs(x[1] - row.centre[1]) + std::abs(x[2] - row.centre[2])) / 2;
         progress.movement += move;
         progress.moved += move > kNoise ? 1 : 0;
         row.centre = x;
@@ -132,36 +143,11 @@ void Bound::recentre(Tile& tile, Progress& progress) const {
     progress.strays += tile.strays.size();
 }
 
-Progress Bound::round(const Plan& plan, Pool& pool) {
-    Progress progress;
-    knob_ = plan.knob;
-    double clock = now();
-    const auto lap = [&](int i) { progress.seconds[i] = now() - clock; clock = now(); };
-    separate(plan, progress, pool);
-    size_ += progress.added;
-    lap(0);
-
-    const auto sweep = QUARTETRY_SIMD(sweep);
-    std::atomic<std::size_t> steps = 0;
-    for (int pass = 0; pass < plan.sweeps; ++pass) {
-        for_each_block(pool, [&](std::size_t index, int /*worker*/) {
-            Block& block = blocks_[index];
-            const bool whole = pass % static_cast<int>(knob_[2]) == 0;
-            if (whole) block.active.resize(block.inequalities.size());
-            steps += block.active.size();
-            block.active.resize(sweep(sweep_setup(index), block.inequalities.data(), whole ? nullptr : block.active.data(),
-                                      block.active.size(), block.active.data()));
-        });
-    }
-    progress.steps = steps;
-    lap(1);
-    for_each_block(pool, [&](std::size_t index, int /*worker*/) { commit(index); });
-    lap(2);
-
-    inverse_mu_ = static_cast<float>(std::ldexp(1 / plan.next_mu, -shift_));
+Progress Bound::recentre(Pool& pool) {
     std::vector<Progress> parts(tiles_.size());
-    pool.run(tiles_.size(), [&](std::size_t index, int /*worker*/) { recentre(tiles_[index], parts[index]); }, is_large());
-    progress.value = first_value_;
+    pool.run(
+        tiles_.size(), [&](std::size_t index, int /*worker*/) { recentre(tiles_[index], parts[index]); }, is_large());
+    Progress progress{first_value_};
     for (const Progress& part : parts) {
         progress.value += part.value;
         progress.movement += part.movement;
@@ -172,7 +158,29 @@ Progress Bound::round(const Plan& plan, Pool& pool) {
     for (const Block& block : blocks_) progress.value += block.multipliers;
     progress.inequalities = inequalities();
     size_ = progress.rows + progress.inequalities;
-    lap(3);
+    return progress;
+}
+
+Progress Bound::round(const Plan& plan, Pool& pool) {
+    const bool had_room = separate(plan, pool);
+
+    const auto sweep = QUARTETRY_SIMD(sweep);
+    for (int pass = 0; pass < plan.sweeps; ++pass) {
+        const bool whole = pass % kWholeSweepEvery == 0;
+        for_each_block(pool, [&](std::size_t index, int /*worker*/) {
+            auto& active = blocks_[index].active;
+            auto& all = blocks_[index].inequalities;
+            if (whole) active.resize(all.size());
+            if (active.empty()) return;
+            const std::uint32_t* chosen = whole ? nullptr : active.data();
+            active.resize(sweep(sweep_setup(index, plan), all.data(), chosen, active.size(), active.data()));
+        });
+    }
+    for_each_block(pool, [&](std::size_t index, int /*worker*/) { commit(index); });
+
+    inverse_mu_ = static_cast<float>(std::ldexp(1 / plan.next_mu, -shift_));
+    Progress progress = recentre(pool);
+    progress.full = !had_room;
     return progress;
 }
 

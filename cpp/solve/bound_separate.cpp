@@ -1,6 +1,7 @@
 // Separation: finding violated inequalities around the rows that are off their corners.
 #include <algorithm>
 #include <atomic>
+#include <numeric>
 
 #include "solve/binary_tree.hpp"
 #include "solve/bound.hpp"
@@ -35,54 +36,81 @@ Violation most_violated(const std::array<Shares, 5>& x) {
     return worst;
 }
 
+// An implication touches three rows where the other facets touch five, so it is taken if it is violated about as much.
+// With one row alone off its corner, it is violated three fifths as much.
+int cheapest_facet(const std::array<Shares, 5>& x, Violation worst) {
+    const auto share = [&](int cell) { return x[cell / 3][cell % 3]; };
+    worst.amount *= 0.55F;
+#pragma GCC unroll 60
+    for (const Implication& each : kImplications) {
+        const float amount = 3 * (share(each.premise) - share(each.either[0]) - share(each.either[1]));
+        if (amount > worst.amount) worst = {amount, each.facet};
+    }
+    return worst.facet;
+}
+
 }  // namespace
 
 // Works on one block, and so may touch its five tiles and no others.
 class Bound::Separator {
   public:
     Separator(Bound& bound, const Plan& plan, std::size_t block)
-        : bound_(bound), plan_(plan), block_(block), groups_(bound.tiling_->blocks()[block].groups) {
+        : bound_(bound),
+          plan_(plan),
+          block_(block),
+          groups_(bound.tiling_->blocks()[block].groups),
+          seed_(scramble(plan.seed) + (block << 16U)),
+          tries_((plan.tries + bound.tiling_->groups() - 1) / bound.tiling_->groups()) {
         for (int k = 0; k < 5; ++k) tiles_[k] = &bound.tiles_[bound.tiling_->blocks()[block].tiles[k]];
     }
 
-    std::size_t scans = 0;
-
-    void run() {
+    // Returns the bytes that it added.
+    std::size_t run() {
+        const std::size_t before = bytes();
         for (int k = 0; k < 5; ++k) {
-            if (k > 0 && groups_[k] == groups_[k - 1]) continue;
+            if (is_repeat(k)) continue;
             // Rows that are done leave the list. Adding rows to a tile leaves its list alone.
-            std::erase_if(tiles_[k]->strays, [&](Stray& stray) { return serve(k, stray); });
+            auto& strays = tiles_[k]->strays;
+            std::size_t kept = 0;
+            for (Stray& stray : strays) {
+                if (!serve(k, stray)) strays[kept++] = stray;
+            }
+            strays.resize(kept);
         }
+        return bytes() - before;
     }
 
   private:
-    [[nodiscard]] bool is_done(const Tile& tile, const Stray& stray) const {
-        const float distance = 1 - project(tile.points[stray.slot])[tile.rows[stray.slot].corner];
-        return stray.additions >= plan_.knob[3] || distance <= stray.distance * plan_.knob[4];
+    [[nodiscard]] bool is_repeat(int k) const { return k > 0 && groups_[k] == groups_[k - 1]; }
+
+    [[nodiscard]] std::size_t bytes() const {
+        std::size_t total = bound_.blocks_[block_].inequalities.capacity() * sizeof(Inequality);
+        for (int k = 0; k < 5; ++k) total += is_repeat(k) ? 0 : tiles_[k]->bytes();
+        return total;
     }
 
-    // Tries the row with each fifth taxon of the block's remaining group. True when it needs no more.
+    // A row is left for this round when it has come most of the way back, or is too near to matter.
+    [[nodiscard]] bool is_done(const Tile& tile, const Stray& stray) const {
+        const float distance = 1 - project(tile.points[stray.slot])[tile.rows[stray.slot].corner];
+        return stray.additions == 4 || distance <= stray.distance / 4 || distance < plan_.threshold / 2;
+    }
+
+    // Tries the row with fifth taxa of the block's remaining group. True when it needs no more.
     bool serve(int k, Stray& stray) {
         const Tile& tile = *tiles_[k];
         if (is_done(tile, stray)) return true;
         const Quartet seats = seats_at(without(groups_, k), tile.rows[stray.slot].position);
         const Seat first = Tiling::begin(groups_[k]);
-        const int width = bound_.tiling_->end(groups_[k]) - first;
-        const std::uint64_t random = scramble(plan_.seed + (block_ << 16U) + stray.slot);
-        int offset = static_cast<int>(random % 65536 * width / 65536);
-        for (int tried = 0; tried < std::min<int>(width, plan_.knob[5]); ++tried, offset = offset + 1 == width ? 0 : offset + 1) {
-            const Seat fifth = first + offset;
+        const Seat end = bound_.tiling_->end(groups_[k]);
+        Seat fifth = first + static_cast<Seat>(scramble(seed_ + stray.slot) % 65536 * (end - first) / 65536);
+        for (int tried = 0; tried < std::min(tries_, end - first); ++tried) {
+            fifth = fifth + 1 == end ? first : fifth + 1;
             if (std::ranges::find(seats, fifth) != seats.end()) continue;
-            std::array<Seat, 5> five{fifth, seats[0], seats[1], seats[2], seats[3]};
-            for (int i = 0; i < 4; ++i) {
-                const Seat low = std::min(five[i], five[i + 1]);
-                five[i + 1] = std::max(five[i], five[i + 1]);
-                five[i] = low;
-            }
-            ++scans;
-            const Violation violation = most_violated(shares(five));
-            if (violation.amount <= plan_.threshold + plan_.knob[6] * stray.distance) continue;
-            add(five, violation.facet);
+            const std::array<Seat, 5> five = with(seats, fifth);
+            const std::array<Shares, 5> x = shares(five);
+            const Violation violation = most_violated(x);
+            if (violation.amount <= plan_.threshold) continue;
+            add(five, cheapest_facet(x, violation));
             ++stray.additions;
             if (is_done(tile, stray)) return true;
         }
@@ -91,11 +119,14 @@ class Bound::Separator {
 
     [[nodiscard]] std::array<Shares, 5> shares(const std::array<Seat, 5>& five) const {
         const std::uint32_t position = position_of(five);
+        std::array<std::uint16_t, 5> slots{};
+#pragma GCC unroll 5
+        for (int k = 0; k < 5; ++k) slots[k] = tiles_[k]->find(position_without(position, k));
         std::array<Shares, 5> x{};
 #pragma GCC unroll 5
         for (int k = 0; k < 5; ++k) {
-            if (const std::uint16_t slot = tiles_[k]->find(position_without(position, k)); slot != 0) {
-                x[k] = project(tiles_[k]->points[slot]);
+            if (slots[k] != 0) {
+                x[k] = project(tiles_[k]->points[slots[k]]);
             } else {
                 x[k][bound_.corners_->of(without(five, k))] = 1;
             }
@@ -103,6 +134,7 @@ class Bound::Separator {
         return x;
     }
 
+    // Adds the inequality, and steps on it at once so that the next row sees its effect.
     void add(const std::array<Seat, 5>& five, int facet) {
         Inequality inequality{0, 0, position_of(five) << 8U | static_cast<std::uint32_t>(facet), {}};
         for (int k = 0; k < 5; ++k) {
@@ -110,7 +142,7 @@ class Bound::Separator {
             if (kFacet[facet].involves[k]) inequality.slots[k] = bound_.touch(*tiles_[k], without(five, k));
         }
         std::uint32_t moved = 0;
-        QUARTETRY_SIMD(sweep)(bound_.sweep_setup(block_), &inequality, nullptr, 1, &moved);
+        sweep_(bound_.sweep_setup(block_, plan_), &inequality, nullptr, 1, &moved);
         append(bound_.blocks_[block_].inequalities, inequality);
     }
 
@@ -118,24 +150,35 @@ class Bound::Separator {
     const Plan& plan_;
     std::size_t block_;
     Groups<5> groups_;
+    std::uint64_t seed_;
+    int tries_;
     std::array<Tile*, 5> tiles_{};
+    decltype(&baseline::sweep) sweep_ = QUARTETRY_SIMD(sweep);
 };
 
-void Bound::separate(const Plan& plan, Progress& progress, Pool& pool) {
-    const std::size_t before = inequalities();
+// Each colour offers every row one group of fifth taxa. False if the room ran out.
+bool Bound::separate(const Plan& plan, Pool& pool) {
     const auto& colours = tiling_->colours();
+    // A random order, because neighbouring groups are near each other in the tree and so say much the same.
+    std::vector<std::size_t> order(colours.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::sort(order, {}, [&](std::size_t colour) { return scramble(scramble(plan.seed) - colour); });
+    order.resize(std::min<std::size_t>(order.size(), plan.tries));
+
+    std::atomic<std::size_t> grown = 0;
     std::vector<std::uint32_t> busy;
-    std::atomic<std::size_t> scans = 0;
-    for (std::size_t turn = 0; turn < colours.size() && bytes() <= max_bytes_; ++turn) {
+    const auto has_strays = [&](std::uint32_t tile) { return !tiles_[tile].strays.empty(); };
+    const auto separate_block = [&](std::size_t i, int /*worker*/) {
+        if (grown < plan.room) grown += Separator(*this, plan, busy[i]).run();
+    };
+    for (const std::size_t colour : order) {
         busy.clear();
-        for (const std::uint32_t block : colours[(scramble(plan.seed) % colours.size() + turn) % colours.size()]) {
-            const auto has_strays = [&](std::uint32_t tile) { return !tiles_[tile].strays.empty(); };
+        for (const std::uint32_t block : colours[colour]) {
             if (std::ranges::any_of(tiling_->blocks()[block].tiles, has_strays)) busy.push_back(block);
         }
-        pool.run(busy.size(), [&](std::size_t i, int /*worker*/) { Separator s(*this, plan, busy[i]); s.run(); scans += s.scans; }, is_large());
+        pool.run(busy.size(), separate_block, is_large());
     }
-    progress.added = inequalities() - before;
-    progress.scans = scans;
+    return grown < plan.room;
 }
 
 }  // namespace quartetry

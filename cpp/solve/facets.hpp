@@ -6,6 +6,7 @@
 // of each quartet. A facet's number has the topology of L_k as its base-3 digit k.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 
@@ -54,6 +55,29 @@ inline constexpr auto kFacet = [] {
             }
         }
         for (int k = 0; k < 5; ++k) involves[k] = g[k][0] != 0 || g[k][1] != 0 || g[k][2] != 0;
+    }
+    return table;
+}();
+
+// Sixty of the facets involve only three quartets, and say 3 * (x(either[0]) + x(either[1]) - x(premise)) >= 0.
+struct Implication {
+    int facet;
+    int premise;
+    std::array<int, 2> either;
+};
+
+inline constexpr auto kImplications = [] {
+    std::array<Implication, 60> table{};
+    int count = 0;
+    for (int number = 0; number < kFacets; ++number) {
+        if (std::ranges::count(kFacet[number].involves, true) != 3) continue;
+        Implication& implication = table[count++];
+        implication.facet = number;
+        for (int cell = 0, found = 0; cell < 15; ++cell) {
+            const int g = kFacet[number].g[cell / 3][cell % 3];
+            if (g == -2) implication.premise = cell;
+            if (g == 2) implication.either[found++] = cell;
+        }
     }
     return table;
 }();

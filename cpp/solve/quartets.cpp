@@ -33,7 +33,7 @@ Topologies::Topologies(const Parents& tree, const std::vector<Taxon>& labels, in
             for (const Taxon b : siblings) depth_[a * size_ + b] = depth_[b * size_ + a] = level[tree[node]];
         }
         siblings.insert(siblings.end(), below[node].begin(), below[node].end());
-        below[node] = {};
+        below[node] = std::vector<Taxon>();
     }
 }
 

@@ -39,7 +39,8 @@ void Search::slide(Arc subtree, Arc arrival, std::int32_t previous, std::vector<
     }
     const auto beside = [&](int i) { return static_cast<std::uint8_t>(pairing(group[0], group[i])); };
     const std::int32_t length = previous < 0 ? 1 : moves[previous].length + 1;
-    for (int i = 1; i <= 2; ++i) moves.push_back({subtree, arcs[i], previous, length, &entry->second, beside(3), beside(i)});
+    for (int i = 1; i <= 2; ++i)
+        moves.push_back({subtree, arcs[i], previous, length, &entry->second, beside(3), beside(i)});
 }
 
 void Search::weigh(Batch& batch, Pool& pool) {

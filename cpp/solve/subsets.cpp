@@ -115,9 +115,10 @@ class Programme {
           pairs_(pair_number(low_ + high_, 0)),
           best_(lanes_ << high_) {}
 
-    SubsetAnswer solve(std::span<const RequiredSplit> required) {
-        fill(required);
+    SubsetAnswer solve(const SubsetRules& rules) {
+        fill(rules);
         const Cluster all = (1U << (problem_.taxa - 1)) - 1;
+        if (best_[all] == 0) return {{}, -1};
         SubsetAnswer answer{{all}, problem_.certain + static_cast<Weight>((best_[all] - 1) / 4)};
         for (std::size_t i = 0; i < answer.clusters.size(); ++i) {
             const Cluster cluster = answer.clusters[i];
@@ -129,7 +130,7 @@ class Programme {
     }
 
   private:
-    void fill(std::span<const RequiredSplit> required) {
+    void fill(const SubsetRules& rules) {
         const Aligned<Lane> low_terms(pairs_ * lanes_);
         const Aligned<Lane> mixed_terms(pairs_ * high_ * lanes_);
         const Aligned<Lane> high_terms(pairs_ * high_ * high_);
@@ -147,9 +148,16 @@ class Programme {
                 for (int y = 0; y < x; ++y) high_terms[(((x * high_) + y) * pairs_) + pair] = terms[low_ + y];
             }
         }
-        const SubsetTables<Lane> tables{
-            high_,           pairs_,          low_terms.data(), mixed_terms.data(), high_terms.data(),
-            required.data(), required.size(), best_.data()};
+        const SubsetTables<Lane> tables{high_,
+                                        pairs_,
+                                        low_terms.data(),
+                                        mixed_terms.data(),
+                                        high_terms.data(),
+                                        rules.required.data(),
+                                        rules.required.size(),
+                                        rules.banned.data(),
+                                        rules.banned.size(),
+                                        best_.data()};
         for (int size = 0; size <= high_; ++size) solve_layer(tables, size);
     }
 
@@ -223,15 +231,14 @@ bool fits(const Problem& problem) {
 
 }  // namespace
 
-SubsetAnswer best_tree_by_subsets(int taxa, std::span<const Weight> weights, std::span<const RequiredSplit> required,
-                                  Pool& pool) {
+SubsetAnswer best_tree_by_subsets(int taxa, std::span<const Weight> weights, const SubsetRules& rules, Pool& pool) {
     if (taxa < 4 || taxa > kMaxSubsetTaxa || std::ssize(weights) != taxa * (taxa - 1) * (taxa - 2) * (taxa - 3) / 8) {
         throw std::invalid_argument("the subset programme takes the whole table of a few taxa");
     }
     const Problem problem(taxa, weights);
-    if (fits<std::uint16_t>(problem)) return Programme<std::uint16_t>(problem, pool).solve(required);
-    if (fits<std::uint32_t>(problem)) return Programme<std::uint32_t>(problem, pool).solve(required);
-    return Programme<std::uint64_t>(problem, pool).solve(required);
+    if (fits<std::uint16_t>(problem)) return Programme<std::uint16_t>(problem, pool).solve(rules);
+    if (fits<std::uint32_t>(problem)) return Programme<std::uint32_t>(problem, pool).solve(rules);
+    return Programme<std::uint64_t>(problem, pool).solve(rules);
 }
 
 }  // namespace quartetry

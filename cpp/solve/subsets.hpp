@@ -10,14 +10,18 @@
 
 namespace quartetry {
 
+struct SubsetRules {
+    std::vector<RequiredSplit> required;  // Those of one tree.
+    std::vector<Cluster> banned;          // Splits of all the taxa, as their side without the last.
+};
+
 struct SubsetAnswer {
     std::vector<Cluster> clusters;  // Of the tree rooted at the last taxon.
     Weight score;
 };
 
-// The best binary tree that displays the required splits, which must be those of one tree. `weights` is every row of
+// The best binary tree that keeps the rules; if there is none, the score is -1. `weights` is every row of
 // the table, end to end. The answer does not depend on the threads or on the vector width.
-SubsetAnswer best_tree_by_subsets(int taxa, std::span<const Weight> weights, std::span<const RequiredSplit> required,
-                                  Pool& pool);
+SubsetAnswer best_tree_by_subsets(int taxa, std::span<const Weight> weights, const SubsetRules& rules, Pool& pool);
 
 }  // namespace quartetry

@@ -6,6 +6,7 @@
 // blocks of one colour can be worked on at once, in any order, and each keeps a few tiles in the cache.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <vector>
@@ -35,7 +36,8 @@ constexpr std::uint32_t position_of(const std::array<Seat, N>& seats) {
 template <std::size_t N>
 constexpr std::array<Seat, N> seats_at(const Groups<N>& groups, std::uint32_t position) {
     std::array<Seat, N> seats{};
-    for (std::size_t i = 0; i < N; ++i) seats[i] = groups[i] * kGroupStride + static_cast<Seat>(position >> (4 * i) & 15U);
+    for (std::size_t i = 0; i < N; ++i)
+        seats[i] = groups[i] * kGroupStride + static_cast<Seat>(position >> (4 * i) & 15U);
     return seats;
 }
 
@@ -50,6 +52,18 @@ constexpr std::array<T, 4> without(const std::array<T, 5>& five, int k) {
     std::array<T, 4> four{};
     for (int i = 0; i < 4; ++i) four[i] = five[i < k ? i : i + 1];
     return four;
+}
+
+// The sorted four, with one more in its place.
+template <class T>
+constexpr std::array<T, 5> with(const std::array<T, 4>& four, T fifth) {
+    std::array<T, 5> five{};
+    for (int i = 0; i < 4; ++i) {
+        five[i] = std::min(four[i], fifth);
+        fifth = std::max(four[i], fifth);
+    }
+    five[4] = fifth;
+    return five;
 }
 
 class Tiling {
@@ -79,6 +93,7 @@ class Tiling {
     [[nodiscard]] const std::vector<Block>& blocks() const { return blocks_; }
     [[nodiscard]] const std::vector<std::vector<std::uint32_t>>& colours() const { return colours_; }
     [[nodiscard]] static std::uint32_t tile_of(const Groups<4>& groups);
+    [[nodiscard]] static std::uint32_t block_of(const Groups<4>& tile, int fifth);
 
     // Calls visit(first, last, b, c, d) for the tile's quartets a < b < c < d, with a in [first, last).
     template <class Visit>

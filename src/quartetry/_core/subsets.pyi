@@ -8,5 +8,5 @@ from . import Pool
 MAX_TAXA: int
 
 def best_tree(
-    taxa: int, rows: NDArray[np.int64], splits: Sequence[tuple[int, int]], pool: Pool
+    taxa: int, rows: NDArray[np.int64], splits: Sequence[tuple[int, int]], banned: Sequence[int], pool: Pool
 ) -> tuple[list[int], int]: ...

@@ -6,7 +6,11 @@ from dataclasses import dataclass
 from typing import Protocol, cast
 
 from quartetry._solve.problem import Quartet
-from quartetry._solve.relaxation import Relaxation
+from quartetry._solve.relaxation import Relaxation, room
+from quartetry._tree import Tree
+
+_SAVED_BYTES = 1 << 30
+"""The most that the states saved along a path may take."""
 
 
 class Goal(Protocol):
@@ -17,8 +21,8 @@ class Goal(Protocol):
     def tend(self, relaxation: Relaxation) -> None:
         """Called after each round that leaves the case open."""
 
-    def round(self, relaxation: Relaxation) -> None:
-        """Look for a tree above the limit: then raise the limit, or end the work with an exception."""
+    def meet(self, tree: Tree, relaxation: Relaxation) -> None:
+        """Given the relaxation, rounded. If that is above the limit: raise the limit, or end the work with an exception."""
 
 
 def tighten(relaxation: Relaxation, goal: Goal) -> bool:
@@ -27,13 +31,13 @@ def tighten(relaxation: Relaxation, goal: Goal) -> bool:
         goal.tend(relaxation)
         limit = goal.limit
         stalled = relaxation.stalled(limit)
-        if stalled or relaxation.age % 6 == 5:
-            goal.round(relaxation)
+        if stalled or relaxation.age % 3 == 2:
+            goal.meet(relaxation.rounded(radius=8 if stalled else 3), relaxation)
         if goal.limit != limit:
             continue
         if stalled:
             return False
-        relaxation.step(limit)
+        relaxation.step()
     return True
 
 
@@ -87,10 +91,11 @@ def close(relaxation: Relaxation, goal: Goal, watcher: Watcher | None = None) ->
             if (saved := path[-1].saved) is not None:
                 relaxation = saved.copy()
         else:
-            copies = 2 + sum(fork.saved is not None for fork in path)
-            fork = _choose_fork(relaxation, copies * relaxation.bound.bytes() < min(relaxation.max_bytes, 1 << 30))
+            size, saved_states = relaxation.bound.bytes(), sum(fork.saved is not None for fork in path)
+            has_room = (saved_states + 1) * size < _SAVED_BYTES and 4 * size < room(relaxation.problem.budget)
+            fork = _choose_fork(relaxation, has_room)
             if fork is None:
-                relaxation.step(goal.limit)
+                relaxation.step()
                 continue
             path.append(fork)
             if watcher:

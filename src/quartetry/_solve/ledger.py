@@ -58,16 +58,20 @@ class _OpenFork:
 class Ledger:
     """The watcher of `branching.close`."""
 
-    def __init__(self, first_upper: int, keep_proof: bool, budget: Budget) -> None:
-        """`first_upper` is the bound with no multipliers. The budget has no deadline."""
+    def __init__(self, total: int, keep_proof: bool, budget: Budget) -> None:
+        """No tree scores more than all the weight, `total`. The budget has no deadline."""
         self._keep_proof = keep_proof
         self._budget = budget
         self._path: list[_OpenFork] = []
-        self._present = _Claim(first_upper, (_NO_INEQUALITIES,))
+        self._present = _Claim(total)
         self._relaxation: Relaxation | None = None
         self._held = 0
         self._spill: IO[bytes] | None = None
         self.cases = 0
+
+    def start(self, upper: int) -> None:
+        """Note the bound with no multipliers."""
+        self._present = _Claim(upper, (_NO_INEQUALITIES,))
 
     def observe(self, relaxation: Relaxation) -> None:
         """Note the present case's bound. With a proof to keep, a bound counts only once its multipliers are saved."""
@@ -132,7 +136,7 @@ class Ledger:
         self._save()
         while self._path:
             self.joined()
-        if not self._keep_proof:
+        if not self._keep_proof or not self._present.steps:
             return self._present.upper, None
         records = np.empty(0, _RECORD)
         if self._spill is not None:

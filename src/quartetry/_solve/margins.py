@@ -7,11 +7,12 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 from quartetry._budget import OutOfTimeError
+from quartetry._solve import subsets
 from quartetry._solve.cells import split_cells
 from quartetry._solve.problem import Problem
-from quartetry._solve.relaxation import Relaxation
+from quartetry._solve.relaxation import Relaxation, room
 from quartetry._solve.rivals import prove_loss
-from quartetry._solve.search import Incumbent
+from quartetry._solve.search import LONG_MOVES, Incumbent
 from quartetry._tree import Tree
 
 _LEVEL_STEP = 32
@@ -22,15 +23,15 @@ _SMALL_BOUND = 32 << 20
 class Margins:
     """`low` is proved and `high` is what some tree loses, at any moment."""
 
-    def __init__(self, problem: Problem, incumbent: Incumbent, constraint: Tree | None) -> None:
+    def __init__(self, problem: Problem, incumbent: Incumbent) -> None:
         self.problem = problem
         self.tree, self.optimum = incumbent.best
         self.high = incumbent.losses(1)
         self._incumbent = incumbent
         self._lock = threading.Lock()
         self.stop = threading.Event()
-        if constraint is not None:
-            self._add_loose_splits(constraint)
+        if problem.constraint_tree is not None:
+            self._add_loose_splits(problem.constraint_tree)
         self.low = dict.fromkeys(self.high, 0)
 
     def _add_loose_splits(self, constraint: Tree) -> None:
@@ -53,32 +54,44 @@ class Margins:
             for split in self.high.keys() - tree._split_masks():
                 self.high[split] = min(self.high[split], self.optimum - score)
 
-    def prove(self, root: Relaxation) -> None:
-        """Raise all lower limits together, level by level: the weakest branches are exact first, and none is left at 0."""
-        for split, loss in self._incumbent.losses(self.problem.taxa if self.problem.taxa <= 50 else 4).items():
+    def _weakest_first(self) -> list[int]:
+        return sorted(self.high, key=lambda split: (self.high[split], split))
+
+    def _report(self) -> None:
+        exact = sum(self.low[split] == high for split, high in self.high.items())
+        self.problem.budget.report(f"margins: {exact} of {len(self.high)} branches are exact")
+
+    def by_subsets(self) -> None:
+        problem = self.problem
+        for split in self._weakest_first():
+            if self.high[split] > 0:
+                problem.budget.check()
+                self._report()
+                found = subsets.best_rival(problem.table, problem.budget, problem.constraint_tree, (), [split])
+                assert found is not None
+                self.meet(*found)
+                self.low[split] = self.high[split]
+
+    def by_bound(self, root: Relaxation) -> None:
+        """Raise all lower limits together, level by level: the weakest branches are exact first, and none stays at 0."""
+        budget = self.problem.budget
+        budget.check()
+        for split, loss in self._incumbent.losses(LONG_MOVES).items():
             self.high[split] = min(self.high[split], loss)
         root.retarget(self.tree)
-        budget = self.problem.budget
-        workers = (
-            budget.threads
-            if root.bound.bytes() * budget.threads < min(_SMALL_BOUND * budget.threads, root.max_bytes // 4)
-            else 1
-        )
-        jobs, level = [], 1
-        weakest_first = sorted(self.high, key=lambda split: (self.high[split], split))
-        while unfinished := [split for split in weakest_first if self.high[split] > (level > 1) * level // _LEVEL_STEP]:
+        jobs, reached, level = [], 0, 1
+        while unfinished := [split for split in self._weakest_first() if self.high[split] > reached]:
             jobs += [(split, level) for split in unfinished]
-            level *= _LEVEL_STEP
-        if workers == 1:
+            reached, level = level, level * _LEVEL_STEP
+        if budget.threads == 1 or root.bound.bytes() > _SMALL_BOUND or room(budget) < 8 * _SMALL_BOUND * budget.threads:
             for split, level in jobs:
                 self._raise(root, self.problem, split, level)
             return
-        with ThreadPoolExecutor(workers) as executor:
+        with ThreadPoolExecutor(budget.threads) as executor:
             try:
                 alone = (replace(self.problem, budget=replace(budget, threads=1)) for _ in jobs)
-                for future in [
-                    executor.submit(self._raise, root, own, *job) for own, job in zip(alone, jobs, strict=True)
-                ]:
+                futures = [executor.submit(self._raise, root, own, *job) for own, job in zip(alone, jobs, strict=True)]
+                for future in futures:
                     future.result()
             finally:
                 self.stop.set()
@@ -88,9 +101,8 @@ class Margins:
         if self.low[split] >= claim.loss:
             return
         claim.check()
-        exact = sum(self.low[each] == high for each, high in self.high.items())
-        problem.budget.report(f"margins: {exact} of {len(self.high)} branches are exact")
-        prove_loss(root.copy(problem), split_cells(self.tree, split), self.optimum, claim)
+        self._report()
+        prove_loss(root, problem, split_cells(self.tree, split), self.optimum, claim)
         with self._lock:
             self.low[split] = max(self.low[split], claim.loss)
 
@@ -107,7 +119,7 @@ class _Level:
     def loss(self) -> int:
         return min(self.level, self.margins.high[self.split])
 
-    def meet(self, tree: Tree, score: int) -> bool:
+    def covers(self, tree: Tree, score: int) -> bool:
         self.margins.meet(tree, score)
         return True
 

@@ -1,144 +1,18 @@
-"""The whole method: search for a tree, then prove it or a better one optimal."""
+"""The whole method: search for a tree, prove it or a better one optimal, then look at the trees around it."""
 
 from __future__ import annotations
 
-import time
 from dataclasses import replace
 
-from quartetry import _core
 from quartetry._budget import Budget, OutOfTimeError
 from quartetry._memory import format_size
 from quartetry._solution import Solution
-from quartetry._solve import branching, subsets
-from quartetry._solve.ledger import Ledger
+from quartetry._solve import subsets
 from quartetry._solve.problem import Problem
-from quartetry._solve.relaxation import Relaxation, room
-from quartetry._solve.search import SHORT_MOVES, Incumbent
+from quartetry._solve.prover import Prover
+from quartetry._solve.relaxation import OutOfRoomError
 from quartetry._table import QuartetTable
 from quartetry._tree import Tree
-
-_LONG_MOVES = 4
-"""The radius of a search that no bound will repair."""
-_SHAKES = 20
-_CERTIFICATE_SECONDS = 20
-"""How long `auto` branches for a certificate of what the subset programme has already proved."""
-
-
-class _SubsetsAreQuickerError(Exception):
-    pass
-
-
-class _Run:
-    """The goal of `branching`: to prove the incumbent optimal."""
-
-    def __init__(self, problem: Problem, constraint: Tree | None, start: Tree | None, keep_proof: bool) -> None:
-        self.problem = problem
-        self.constraint = constraint
-        self.keep_proof = keep_proof
-        self.incumbent = Incumbent(problem, start)
-        self.ledger: Ledger | None = None
-        self.root: Relaxation | None = None
-        self.optimum: int | None = None
-        """From the subset programme."""
-        self.patience: float | None = None
-        """The work after which the subset programme is the quicker way."""
-        self.notes: list[str] = []
-
-    @property
-    def limit(self) -> int:
-        return self.incumbent.score
-
-    def tend(self, relaxation: Relaxation) -> None:
-        assert self.ledger is not None
-        self.ledger.observe(relaxation)
-        if self.patience is not None and relaxation.work > self.patience:
-            raise _SubsetsAreQuickerError
-        relaxation.retarget(self.incumbent.tree)
-        if self.problem.budget.progress:
-            gap = self.problem.table._in_user_units(self.ledger.upper - self.limit)
-            cases = f", {self.ledger.cases:,} cases closed" if self.ledger.cases else ""
-            self.problem.budget.report(f"proving: the bound is {gap:,} above the best tree{cases}")
-
-    def round(self, relaxation: Relaxation) -> None:
-        if self.optimum is None and (tree := relaxation.rounded()) != self.incumbent.tree:
-            self.incumbent.improve(SHORT_MOVES, tree)
-
-    def search(self) -> None:
-        self.incumbent.improve(_LONG_MOVES)
-
-    def by_subsets(self) -> None:
-        self.problem.budget.report("proving: the subset programme")
-        tree, score = subsets.best_tree(self.problem.table, self.problem.budget, self.constraint)
-        self.incumbent.offer(tree._parents, self.problem.untimed())
-        if score != self.incumbent.score:
-            raise AssertionError("the subset programme's optimum is not the recounted score of the best tree")
-        self.optimum, self.patience = score, None
-
-    def relax(self) -> Relaxation | None:
-        """The bound on all trees, made once. None if it does not fit in memory."""
-        if self.root is None and self.ledger is None:
-            max_bytes = room(self.problem)
-            if _core.solve.Bound.empty_bytes(self.problem.taxa) > max_bytes:
-                return None
-            self.problem.budget.report("proving: going through the quartets")
-            relaxation = Relaxation(self.problem, self.incumbent.tree, max_bytes)
-            self.ledger = Ledger(relaxation.upper, self.keep_proof, self.problem.untimed().budget)
-            self.root = relaxation if relaxation.bound.usable() else None
-        return self.root
-
-    def by_bound(self, may_use_subsets: bool, keep_root: bool) -> None:
-        budget, taxa = self.problem.budget, self.problem.taxa
-        self.incumbent.improve(SHORT_MOVES)
-        may_use_subsets &= taxa <= subsets.MAX_TAXA and subsets.bytes_needed(taxa) <= budget.max_memory
-        if (root := self.relax()) is None:
-            self.notes.append(f"the proof does not fit in {format_size(budget.max_memory)} of memory")
-            (self.by_subsets if may_use_subsets else self.search)()
-            return
-        if may_use_subsets:
-            self.patience = 1000 + 3.0**taxa / 1000
-        try:
-            if branching.tighten(root, self):
-                assert self.ledger is not None
-                self.ledger.closed(root)
-                return
-        except _SubsetsAreQuickerError:
-            pass
-        self.patience = None
-        if may_use_subsets and (taxa <= 20 or subsets.seconds(taxa, budget.threads) < budget.seconds_left()):
-            self.by_subsets()
-            if self.keep_proof:
-                self.certify_briefly(root)
-            return
-        self.search()
-        self.incumbent.shake(_SHAKES)
-        branching.close(root.copy() if keep_root else root, self, self.ledger)
-
-    def certify_briefly(self, root: Relaxation) -> None:
-        budget = self.problem.budget
-        brief = replace(budget, deadline=min(budget.deadline, time.monotonic() + _CERTIFICATE_SECONDS))
-        try:
-            branching.close(root.copy(replace(self.problem, budget=brief)), self, self.ledger)
-        except OutOfTimeError:
-            self.notes.append(
-                "the bound did not close soon after the subset programme; method 'bound' tries for longer"
-            )
-
-    def solution(self, interrupted: bool) -> Solution:
-        tree, score = self.incumbent.best
-        upper, proof = (self.problem.total, None) if self.ledger is None else self.ledger.settle()
-        if upper < score:
-            raise AssertionError("the bound is below the score of a tree")
-        method = "subsets" if self.optimum is not None else "search" if self.ledger is None else "bound"
-        return Solution(
-            tree,
-            score,
-            upper if self.optimum is None else self.optimum,
-            method,
-            interrupted=interrupted,
-            notes=tuple(self.notes),
-            proof=proof,
-            proof_bound=None if proof is None else upper,
-        )
 
 
 def optimise(
@@ -153,50 +27,68 @@ def optimise(
     margins: bool = False,
     ties: int = 0,
 ) -> Solution:
-    """The best tree and its bound. At the deadline, or on Ctrl-C, those found so far.
+    """The best tree and its bound. At the deadline, at the memory limit or on Ctrl-C, those found so far.
 
     `method` is "auto", "bound", "subsets" or "search". `start` is a binary tree that displays the constraint.
     """
-    run = _Run(Problem.of(table, constraint, seed, budget), constraint, start, keep_proof)
-    interrupted = False
+    prover = Prover(Problem.of(table, constraint, seed, budget), start, keep_proof)
+    explore = margins or ties > 0
+    try:
+        _prove(prover, method, keep_root=explore)
+    except OutOfTimeError:
+        prover.incumbent.salvage()
+    except KeyboardInterrupt:
+        prover.incumbent.salvage()
+        return replace(prover.solution(), interrupted=True)
+    solution = prover.solution()
+    try:
+        tied = tuple(split for split, loss in prover.incumbent.losses(1).items() if loss == 0)
+        solution = replace(solution, tied_splits=tied)
+        return _explored(solution, prover, method, margins, ties) if explore and solution.optimal else solution
+    except KeyboardInterrupt:
+        return replace(solution, interrupted=True)
+
+
+def _prove(prover: Prover, method: str, keep_root: bool) -> None:
     try:
         if method == "search":
-            run.search()
+            prover.by_search()
         elif method == "subsets":
-            run.by_subsets()
-            if keep_proof and (root := run.relax()):
-                run.certify_briefly(root)
+            prover.by_subsets()
+        elif method == "bound":
+            prover.by_bound(keep_root)
         else:
-            run.by_bound(method == "auto", keep_root=margins or ties > 0)
-    except (OutOfTimeError, KeyboardInterrupt) as stop:
-        interrupted = isinstance(stop, KeyboardInterrupt)
-        run.incumbent.salvage()
-    solution = run.solution(interrupted)
-    if interrupted:
-        return solution
-    solution = replace(solution, tied_splits=tuple(s for s, loss in run.incumbent.losses(1).items() if loss == 0))
-    return _explored(solution, run, margins, ties) if solution.optimal and (margins or ties) else solution
+            prover.by_either(keep_root)
+    except (OutOfRoomError, MemoryError):
+        prover.notes.append(_lack_of_memory("the proof", prover))
+        prover.by_search()
 
 
-def _explored(solution: Solution, run: _Run, with_margins: bool, wanted_ties: int) -> Solution:
+def _lack_of_memory(what: str, prover: Prover) -> str:
+    return f"{what} would need more than the {format_size(prover.problem.budget.max_memory)} of memory allowed"
+
+
+def _explored(solution: Solution, prover: Prover, method: str, with_margins: bool, wanted_ties: int) -> Solution:
     """Adds what is asked about the other trees, as far as time allows."""
     from quartetry._solve.margins import Margins
     from quartetry._solve.ties import Ties
 
-    margins = Margins(run.problem, run.incumbent, run.constraint) if with_margins else None
-    ties = Ties(run.problem, run.incumbent, wanted_ties) if wanted_ties else None
+    problem = prover.problem
+    by_subsets = prover.subsets_agree or (method == "auto" and problem.taxa <= subsets.QUICK_TAXA)
+    ties = Ties(problem, prover.incumbent, wanted_ties) if wanted_ties else None
+    margins = Margins(problem, prover.incumbent) if with_margins else None
     try:
         if ties:
             ties.add(solution.tree)
-        if root := run.relax():
-            if ties:
-                ties.prove(root)
-            if margins:
-                for tree in ties.trees if ties else ():
-                    margins.meet(tree, solution.score)
-                margins.prove(root)
+        for question in (ties, margins):
+            if question and by_subsets:
+                question.by_subsets()
+            elif question:
+                question.by_bound(prover.root())
     except (OutOfTimeError, KeyboardInterrupt) as stop:
         solution = replace(solution, interrupted=isinstance(stop, KeyboardInterrupt))
+    except (OutOfRoomError, MemoryError):
+        solution = replace(solution, notes=(*solution.notes, _lack_of_memory("exact margins or all ties", prover)))
     return replace(
         solution,
         margins=margins.limits() if margins else None,

@@ -20,6 +20,7 @@ class Problem:
     table: QuartetTable
     source: _core.count.Source
     total: int
+    constraint_tree: Tree | None
     constraint: _core.solve.Constraint
     seed: int
     budget: Budget
@@ -27,7 +28,8 @@ class Problem:
     @staticmethod
     def of(table: QuartetTable, constraint: Tree | None, seed: int, budget: Budget) -> Problem:
         untimed = replace(budget, deadline=math.inf)
-        return Problem(table, table._source(untimed), table._total(untimed), _numbered(constraint, table), seed, budget)
+        numbered = _numbered(constraint, table)
+        return Problem(table, table._source(untimed), table._total(untimed), constraint, numbered, seed, budget)
 
     @property
     def taxa(self) -> int:
@@ -36,6 +38,10 @@ class Problem:
     def untimed(self) -> Problem:
         """For the short steps that even a run with no time left must make."""
         return replace(self, budget=replace(self.budget, deadline=math.inf))
+
+    def random(self, draw: int) -> int:
+        """A seed for a kernel, different for each draw."""
+        return (self.seed * 0x9E3779B97F4A7C15 + draw) % 2**64
 
     def tree(self, parents: Sequence[int]) -> Tree:
         return Tree(self.table.taxa, tuple(parents))._canonical()

@@ -16,35 +16,51 @@ from quartetry._tree import Tree
 
 _FINEST_SHIFT = 20
 _NOISE = 1e-6
+"""A smaller violation is rounding error."""
+_SMALL = 50_000
+"""Inequalities. With fewer, a fork costs little, and is tried early."""
 
 
-def room(problem: Problem) -> int:
-    """The bytes that a bound may hold. Checking it takes half as much again for a moment, and the heap has holes."""
-    return max(0, problem.budget.max_memory - used_memory()) * 10 // 19
+class OutOfRoomError(Exception):
+    """The bound cannot go on within the memory limit."""
+
+
+def room(budget: Budget) -> int:
+    """The bytes that a step may take. Some of what is free is kept for the heap's holes and for writing the result."""
+    return max(0, budget.max_memory * 9 // 10 - used_memory()) * 2 // 3
 
 
 class Relaxation:
-    """An upper bound on one case, which rounds make tighter."""
+    """An upper bound on one case, which rounds make tighter.
 
-    def __init__(self, problem: Problem, tree: Tree, max_bytes: int) -> None:
+    mu is the weight of the augmented Lagrangian's proximal term. A large one keeps the multipliers well spread, and a
+    small one lets x travel far on a small difference in weight. So it starts near a row's weight and falls each round,
+    but rises again, with more sweeps, whenever a round fails to lower the bound.
+    """
+
+    def __init__(self, problem: Problem, tree: Tree) -> None:
         self.problem = problem
         self.tree = tree
-        self.max_bytes = max_bytes
         self.shift = max(0, min(_FINEST_SHIFT, 60 - problem.total.bit_length()))
-        self._first_mu = self._mu = max(problem.total / math.comb(problem.taxa, 4), 1.0)
+        self._first_mu = 0.6 * max(problem.total / math.comb(problem.taxa, 4), 1.0)
+        if _core.solve.Bound.empty_bytes(problem.taxa) > (spare := room(problem.budget)):
+            raise OutOfRoomError
         self.bound = _core.solve.Bound(
-            problem.source, tree._parents, problem.constraint, self.shift, self._mu, max_bytes, problem.budget.pool
+            problem.source, tree._parents, problem.constraint, self.shift, self._first_mu, spare, problem.budget.pool
         )
         self.rounds = 0
         self.work = 0
+        """A measure of the time spent that does not depend on the machine."""
         self._begin()
 
     def _begin(self) -> None:
-        self._threshold = _NOISE
         self._values = [self.bound.value()]
-        self._calm_since = 0
-        self._restore_at = 0.0
         self._mu = self._first_mu
+        self._threshold = _NOISE
+        self._tries = 4 if self.rounds == 0 else 15
+        self._sweeps = 8
+        self._inequalities = 0
+        self._full = False
 
     @property
     def upper(self) -> int:
@@ -56,45 +72,52 @@ class Relaxation:
         """The rounds since the case last changed."""
         return len(self._values) - 1
 
-    def _gap(self, limit: int, rounds_ago: int = 0) -> float:
-        return (self._values[-1 - rounds_ago] - (limit << self.shift)) / (1 << self.shift)
-
-    def step(self, limit: int) -> None:
-        """One round towards proving that no tree scores more than `limit`."""
+    def step(self) -> None:
+        """One round: find violated inequalities, sweep the multipliers, and move the centres."""
         self.rounds += 1
-        seed = (self.problem.seed * 1_000_003 + self.rounds) % 2**64
-        plan = _core.solve.Plan(self._mu, self._threshold, 8, seed, [1.4, 1e-7, 1, 2, 0.5, 15, 0, 0, 0, 0, 0, 0])
-        progress = self.bound.round(plan, self.problem.budget.pool)
+        budget = self.problem.budget
+        seed = self.problem.random(self.rounds)
+        plan = _core.solve.Plan(self._mu, self._threshold, self._tries, self._sweeps, seed, room(budget))
+        progress = self.bound.round(plan, budget.pool)
         self._values.append(progress.value)
+        self._inequalities, self._full = progress.inequalities, progress.full
         self.work += progress.rows + progress.inequalities
         self._threshold = max(_NOISE, 3 * progress.movement / max(progress.moved, 1))
-        gap = self._gap(limit)
-        if self.age - self._calm_since > 3 and abs(gap - self._gap(limit, 3)) < 0.003 * gap:
-            self._mu = max(self._mu / 4, self._first_mu / 1000)
-            self._restore_at, self._calm_since = gap / 2, self.age
-        elif gap < self._restore_at:
-            self._mu, self._restore_at = self._first_mu, 0.0
+        # So that separation costs about as much as the sweeps.
+        self._tries = max(4, min(self.problem.taxa + 15, (progress.inequalities + 2000) // (progress.strays + 1)))
+        if self.age > 3 and self._values[-1] > self._values[-2]:
+            self._mu, self._sweeps = min(2 * self._mu, self._first_mu), min(self._sweeps + 8, 24)
+        else:
+            gap = abs(self._values[-1] - self._values[-2]) / 2**self.shift
+            self._mu = max(0.75 * self._mu, min(self._first_mu / 1000, gap), 16 / 2**self.shift)
 
     def stalled(self, limit: int) -> bool:
-        """Whether more rounds seem unlikely to close the gap."""
-        return self.age >= 24 and min(self._gap(limit, ago) for ago in range(12)) > 0.9 * min(
-            self._gap(limit, ago) for ago in range(12, 24)
-        )
+        """Whether more rounds seem unlikely to bring the bound down to `limit`."""
+        window = 4 if self._inequalities < _SMALL else 10
+        gaps = [(value - (limit << self.shift)) / 2**self.shift for value in self._values[-2 * window :]]
+        stalled = self.age >= 2 * window and min(gaps[window:]) > 0.9 * min(gaps[:window])
+        if self._full and (stalled or self._inequalities == 0):
+            raise OutOfRoomError
+        if self._inequalities < _SMALL and self.age >= 5:
+            earlier, later = gaps[-5] - gaps[-3], gaps[-3] - gaps[-1]
+            # Where gains shrink as a geometric series, all that are still to come add up to this.
+            stalled |= 0 < later < 0.9 * earlier and gaps[-1] - 1.5 * later**2 / (earlier - later) > 1
+        return stalled
 
     def proves(self, limit: int) -> bool:
         """Whether no tree of the case scores more than `limit`, recomputed from the table in exact integers."""
         return self.upper <= limit and self.bound.certify(self.problem.budget.pool) >> self.shift <= limit
 
-    def rounded(self) -> Tree:
-        """A tree that agrees with the relaxation's x as far as a search finds."""
-        search = self.bound.search(self.problem.constraint, self.tree._parents)
-        for radius in (1, 3, 8) if self.age >= 24 else (1, 3):
-            search.climb(radius, self.problem.budget.pool)
+    def rounded(self, radius: int) -> Tree:
+        """A tree that agrees with the relaxation's x, as far as moves of this radius find."""
+        budget = self.problem.budget
+        search = self.bound.search(self.problem.constraint, self.tree._parents, room(budget), budget.pool)
+        search.climb(radius, budget.pool)
         return self.problem.tree(search.tree())
 
     def retarget(self, tree: Tree) -> None:
         if tree != self.tree:
-            self.bound.retarget(tree._parents, self.problem.budget.pool)
+            self.bound.retarget(tree._parents, room(self.problem.budget), self.problem.budget.pool)
             self.tree = tree
 
     def allow(self, quartet: Quartet, *topologies: int) -> None:
@@ -105,10 +128,13 @@ class Relaxation:
         """Take weight from each ab|cd."""
         for cell in cells:
             self.bound.reweigh(cell, -weight)
+        self._first_mu = max(self._first_mu, weight / 10)
         self._begin()
 
     def copy(self, problem: Problem | None = None) -> Relaxation:
         """`problem` is the same one, with another budget."""
+        if self.bound.bytes() > room(self.problem.budget):
+            raise OutOfRoomError
         twin = copy.copy(self)
         twin.problem = problem or self.problem
         twin.bound = self.bound.copy()
@@ -118,11 +144,8 @@ class Relaxation:
     def inequalities(self, budget: Budget) -> tuple[Inequalities, int]:
         """The present multipliers, with the bound that they give. Also after an interrupted round."""
         count = self.bound.inequalities()
-        taxa, facets, multipliers = (
-            np.empty((count, 5), np.uint16),
-            np.empty(count, np.uint8),
-            np.empty(count, np.int64),
-        )
+        taxa, facets = np.empty((count, 5), np.uint16), np.empty(count, np.uint8)
+        multipliers = np.empty(count, np.int64)
         self.bound.write(taxa, facets, multipliers, budget.pool)
         if not (used := multipliers > 0).all():
             taxa, facets, multipliers = taxa[used], facets[used], multipliers[used]

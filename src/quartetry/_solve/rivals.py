@@ -11,7 +11,7 @@ from typing import Protocol
 
 from quartetry._solve import branching
 from quartetry._solve.cells import missed
-from quartetry._solve.problem import Quartet
+from quartetry._solve.problem import Problem, Quartet
 from quartetry._solve.relaxation import Relaxation
 from quartetry._tree import Tree
 
@@ -21,7 +21,7 @@ class Claim(Protocol):
     def loss(self) -> int:
         """The least that such a tree is claimed to lose. It may fall as trees are met, and never rises."""
 
-    def meet(self, tree: Tree, score: int) -> bool:
+    def covers(self, tree: Tree, score: int) -> bool:
         """Take note of a tree that rounding found. False if the claim is not about it."""
 
     def check(self) -> None:
@@ -45,21 +45,20 @@ class _Lightened:
         if self.claim.loss < self.weight:
             raise _RivalError([])
 
-    def round(self, relaxation: Relaxation) -> None:
-        tree = relaxation.rounded()
+    def meet(self, tree: Tree, relaxation: Relaxation) -> None:
         if tree == relaxation.tree:
             return
         score, cells = relaxation.problem.score(tree), missed(tree, self.group)
-        if self.claim.meet(tree, score) and score - self.weight * (len(self.group) - len(cells)) > self.limit:
+        if self.claim.covers(tree, score) and score - self.weight * (len(self.group) - len(cells)) > self.limit:
             raise _RivalError(cells)
 
 
-def prove_loss(case: Relaxation, cells: list[Quartet], optimum: int, claim: Claim) -> None:
+def prove_loss(case: Relaxation, problem: Problem, cells: list[Quartet], optimum: int, claim: Claim) -> None:
     """Return when the claim, with its loss as it then stands, holds for all trees of the case."""
     groups = [cells]
     while groups and (weight := claim.loss) > 0:
         group = groups.pop()
-        relaxation = case.copy()
+        relaxation = case.copy(problem)
         relaxation.lighten(group, weight)
         goal = _Lightened(claim, group, weight, optimum - weight * len(group))
         first: list[Quartet] = []

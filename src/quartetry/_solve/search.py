@@ -10,6 +10,8 @@ from quartetry._tree import Tree
 
 SHORT_MOVES = 2
 """The radius of the search before a proof. Longer moves rarely gain, and the bound repairs the tree where they would."""
+LONG_MOVES = 4
+"""The radius of a search that no bound will repair."""
 
 
 class Incumbent:
@@ -55,10 +57,10 @@ class Incumbent:
             self._shakes += 1
             self._search.restart(self.tree._parents)
             for burst in range(1 + self._shakes % 4):
-                seed = (self._problem.seed * 1_000_003 + self._shakes * 4 + burst) % 2**64
+                seed = self._problem.random(self._shakes * 4 + burst)
                 self._search.shake(self._problem.taxa // 8 + 1, 3, seed, pool)
             self._search.climb(SHORT_MOVES, pool)
-            self._search.climb(4, pool)
+            self._search.climb(LONG_MOVES, pool)
             self.offer(self._search.tree())
 
     def salvage(self) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from quartetry import _core
 from quartetry._budget import Budget
 from quartetry._errors import InputError
@@ -10,6 +12,8 @@ from quartetry._table import QuartetTable
 from quartetry._tree import Tree
 
 MAX_TAXA = _core.subsets.MAX_TAXA
+QUICK_TAXA = 20
+"""So many take about a second at most."""
 
 _SECONDS_A_SPLIT = {"avx512": 0.3e-9, "avx2": 1e-9, "baseline": 3e-9}
 
@@ -26,6 +30,15 @@ def bytes_needed(n: int) -> int:
 
 def best_tree(table: QuartetTable, budget: Budget, constraint: Tree | None = None) -> tuple[Tree, int]:
     """The best binary tree that displays the constraint, and its score."""
+    found = best_rival(table, budget, constraint, (), ())
+    assert found is not None
+    return found
+
+
+def best_rival(
+    table: QuartetTable, budget: Budget, constraint: Tree | None, having: Iterable[int], lacking: Iterable[int]
+) -> tuple[Tree, int] | None:
+    """The same, among the trees that have some splits and lack others. None if there is no such tree."""
     n = len(table.taxa)
     if n > MAX_TAXA:
         raise InputError(f"the subset programme takes at most {MAX_TAXA} taxa, and there are {n}: use another method")
@@ -34,9 +47,12 @@ def best_tree(table: QuartetTable, budget: Budget, constraint: Tree | None = Non
             f"the subset programme needs {format_size(bytes_needed(n))} for {n} taxa, "
             f"and the memory limit is {format_size(budget.max_memory)}"
         )
+    everyone = (1 << n) - 1
     splits = [] if constraint is None else _required_splits(constraint, table.taxa)
-    clusters, score = _core.subsets.best_tree(n, table._weights(budget), splits, budget.pool)
-    return Tree._from_splits(table.taxa, clusters), score
+    splits += [(split, everyone ^ split) for split in having]
+    banned = [min(split, everyone ^ split) for split in lacking]
+    clusters, score = _core.subsets.best_tree(n, table._weights(budget), splits, banned, budget.pool)
+    return None if score < 0 else (Tree._from_splits(table.taxa, clusters), score)
 
 
 def _required_splits(constraint: Tree, taxa: tuple[str, ...]) -> list[tuple[int, int]]:

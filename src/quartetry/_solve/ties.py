@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from quartetry._solve import branching
+from quartetry._solve import branching, subsets
 from quartetry._solve.cells import defining_cells, missed
 from quartetry._solve.problem import Problem, Quartet
 from quartetry._solve.relaxation import Relaxation
@@ -44,7 +44,27 @@ class Ties:
             self.trees |= dict.fromkeys(fresh)
             reached += fresh
 
-    def prove(self, root: Relaxation) -> None:
+    def by_subsets(self) -> None:
+        """Any other tree of a case lacks some first split of the case's known tree: each such split makes a case."""
+        problem = self.problem
+        cases: list[tuple[frozenset[int], frozenset[int]]] = [(frozenset(), frozenset())]
+        while cases and not self.full:
+            problem.budget.check()
+            having, lacking = cases.pop()
+            known = (tree._split_masks() for tree in self.trees)
+            splits = next((each for each in known if having <= each and not lacking & each), None)
+            if splits is None:
+                found = subsets.best_rival(problem.table, problem.budget, problem.constraint_tree, having, lacking)
+                if found is None or found[1] < self.optimum:
+                    continue
+                self.add(found[0])
+                splits = found[0]._split_masks()
+            for split in sorted(splits - having):
+                cases.append((having, lacking | {split}))
+                having |= {split}
+        self.complete = not self.full
+
+    def by_bound(self, root: Relaxation) -> None:
         """Fork until no case holds two known trees, then prove that it holds no other optimal tree."""
         cases: list[list[Quartet]] = [[]]
         while cases and not self.full:
@@ -60,7 +80,7 @@ class Ties:
             try:
                 if inside:
                     case.retarget(inside[0])
-                    prove_loss(case, defining_cells(inside[0]), self.optimum, goal)
+                    prove_loss(case, self.problem, defining_cells(inside[0]), self.optimum, goal)
                 else:
                     branching.close(case, goal)
             except _NewTreeError:
@@ -80,7 +100,7 @@ class _Case:
     def limit(self) -> int:
         return self.ties.optimum - 1
 
-    def meet(self, tree: Tree, score: int) -> bool:
+    def covers(self, tree: Tree, score: int) -> bool:
         if score == self.ties.optimum and tree not in self.ties.trees:
             self.ties.add(tree)
             raise _NewTreeError
@@ -92,6 +112,5 @@ class _Case:
     def tend(self, relaxation: Relaxation) -> None:
         self.check()
 
-    def round(self, relaxation: Relaxation) -> None:
-        tree = relaxation.rounded()
-        self.meet(tree, relaxation.problem.score(tree))
+    def meet(self, tree: Tree, relaxation: Relaxation) -> None:
+        self.covers(tree, relaxation.problem.score(tree))
