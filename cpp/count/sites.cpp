@@ -24,7 +24,8 @@ class Column {
         int shared = 0;
         for (std::size_t sequence = 0; sequence < states_.size(); ++sequence) {
             const std::uint8_t state = states_[sequence] = alignment_.states[sequence * alignment_.sites + site];
-            if (seen[state] < 2 && ++seen[state] == 2) numbers[state] = shared++;
+            if (seen[state] == 2) continue;
+            if (++seen[state] == 2) numbers[state] = shared++;
         }
         for (std::uint8_t& state : states_) state = numbers[state];
         return shared;
@@ -196,7 +197,8 @@ Strips make_strips(const Alignment& alignment, const Tips& tips, const std::vect
     for (std::size_t site = 0; site < shared.size(); ++site) {
         if (shared[site] >= 2) sites.push_back(site);
     }
-    std::stable_sort(sites.begin(), sites.end(), [&](std::size_t x, std::size_t y) { return shared[x] < shared[y]; });
+    std::sort(sites.begin(), sites.end(),
+              [&](auto x, auto y) { return std::pair(shared[x], x) < std::pair(shared[y], y); });
     Strips strips((sites.size() + Kind::kSites - 1) / Kind::kSites);
     pool.run(strips.size(), [&](std::size_t index, int /*worker*/) {
         const std::size_t from = index * Kind::kSites;
