@@ -5,6 +5,7 @@
 
 #include "bindings/bindings.hpp"
 #include "solve/bound.hpp"
+#include "solve/facets.hpp"
 #include "solve/joining.hpp"
 #include "solve/search.hpp"
 
@@ -19,6 +20,24 @@ using Array = nb::ndarray<T, nb::shape<Shape...>, nb::c_contig, nb::device::cpu>
 nb::object to_python(Wide value) {
     const nb::int_ high(static_cast<std::int64_t>(value >> 64));
     return (high << nb::int_(64)) + nb::int_(static_cast<std::uint64_t>(value));
+}
+
+// The sweep alone, for comparison with its twin in the tests: inequalities on the five rows of one five-taxon set.
+std::vector<float> sweep_five(std::array<Shares, 5> rows, const std::vector<std::uint8_t>& facets,
+                              const std::vector<Weight>& multipliers, float inverse_mu, float omega) {
+    std::array<Point, 5> points{};
+    Sweep setup{kCoefficients.data(), {}, inverse_mu, omega, 0};
+    for (int k = 0; k < 5; ++k) {
+        std::ranges::copy(rows[k], points[k].z);
+        setup.tiles[k] = &points[k];
+    }
+    std::vector<Inequality> all(facets.size());
+    for (std::size_t i = 0; i < all.size(); ++i) all[i] = {multipliers.at(i), 0, facets[i] % 243U, {}};
+    std::vector<std::uint32_t> moved(all.size());
+    QUARTETRY_SIMD(sweep)(setup, all.data(), nullptr, all.size(), moved.data());
+    std::vector<float> steps(all.size());
+    std::ranges::transform(all, steps.begin(), &Inequality::step);
+    return steps;
 }
 
 void bind_search(nb::module_& module) {
@@ -46,6 +65,7 @@ void bind_search(nb::module_& module) {
 }
 
 void bind_bound(nb::module_& module) {
+    module.def("sweep_five", &sweep_five);
     nb::class_<Plan>(module, "Plan").def(nb::init<double, float, int, int, std::uint64_t, std::size_t>());
     nb::class_<Progress>(module, "Progress")
         .def_prop_ro("value", [](const Progress& progress) { return to_python(progress.value); })

@@ -19,22 +19,6 @@ constexpr float kOverRelaxation = 1.6F;
 constexpr float kRestingStep = 0.003F;
 constexpr int kWholeSweepEvery = 8;
 
-const auto kCoefficients = [] {
-    std::array<Coefficients, kFacets> table{};
-    for (int number = 0; number < kFacets; ++number) {
-        float norm = 0;
-        for (int k = 0; k < 5; ++k) {
-            for (int t = 0; t < 3; ++t) {
-                const float g = kFacet[number].g[k][t];
-                table[number].by_topology[t][k] = table[number].by_row[k].z[t] = g;
-                norm += g * g;
-            }
-        }
-        table[number].inverse_norm = 1 / norm;
-    }
-    return table;
-}();
-
 // Adds change * g to the rows' weights, unless one would leave its range.
 bool move_weight(const Facet& facet, const std::array<RowState*, 5>& rows, Weight change) {
     std::array<std::array<Weight, 3>, 5> weights{};

@@ -10,6 +10,7 @@
 #include <array>
 #include <cstdint>
 
+#include "simd/bound_sweep.hpp"
 #include "solve/quartets.hpp"
 
 namespace quartetry {
@@ -55,6 +56,23 @@ inline constexpr auto kFacet = [] {
             }
         }
         for (int k = 0; k < 5; ++k) involves[k] = g[k][0] != 0 || g[k][1] != 0 || g[k][2] != 0;
+    }
+    return table;
+}();
+
+// The same, as the sweep takes them.
+inline constexpr auto kCoefficients = [] {
+    std::array<Coefficients, kFacets> table{};
+    for (int number = 0; number < kFacets; ++number) {
+        float norm = 0;
+        for (int k = 0; k < 5; ++k) {
+            for (int t = 0; t < 3; ++t) {
+                const float g = kFacet[number].g[k][t];
+                table[number].by_topology[t][k] = table[number].by_row[k].z[t] = g;
+                norm += g * g;
+            }
+        }
+        table[number].inverse_norm = 1 / norm;
     }
     return table;
 }();

@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 import pytest
-from oracle import KINDS, all_scores, all_topologies, all_trees, names, quartets, random_tree, random_weights, table_of
+from oracle import KINDS, all_scores, all_topologies, all_trees, names, random_constraint, random_weights, table_of
 
 from quartetry._budget import Budget
 from quartetry._errors import InputError
@@ -23,20 +23,6 @@ def instances(kind):
 
 def budget():
     return Budget(deadline=time.monotonic() + 120)
-
-
-def random_constraint(n, rng):
-    """Some of the splits of a random tree on some of the taxa, and which of all trees display them."""
-    kept = rng.permutation(n)[: rng.integers(4, n + 1)].tolist()
-    splits = [split for split in sorted(random_tree(len(kept), rng)._split_masks()) if rng.random() < 0.7]
-    allowed = np.ones(len(all_trees(n)), bool)
-    for split in splits:
-        side = {taxon: split >> i & 1 for i, taxon in enumerate(kept)}
-        for row, quartet in enumerate(quartets(n)):
-            if set(quartet) <= side.keys() and sum(side[taxon] for taxon in quartet) == 2:
-                partner = [side[taxon] for taxon in quartet[1:]].index(side[quartet[0]])
-                allowed &= all_topologies(n)[:, row] == partner
-    return Tree._from_splits([names(n)[taxon] for taxon in kept], splits), allowed
 
 
 def check_everything(solution, n, scores, allowed, wanted):
@@ -73,7 +59,8 @@ def test_free(kind, method):
 @pytest.mark.parametrize("kind", KINDS)
 def test_constrained(kind, method):
     for n, table, scores, rng in instances(kind):
-        constraint, allowed = random_constraint(n, rng)
+        constraint, demanded = random_constraint(n, rng)
+        allowed = ((all_topologies(n) == demanded) | (demanded < 0)).all(axis=1)
         solution = optimise(table, budget(), method=method, constraint=constraint, margins=True, ties=5)
         check_everything(solution, n, scores, allowed, 5)
         found = optimise(table, budget(), method="search", constraint=constraint)

@@ -20,6 +20,15 @@ class Search:
     def losses(self, radius: int, pool: Pool, /) -> list[int]: ...
     def tied_neighbours(self, pool: Pool, /) -> list[list[int]]: ...
 
+def sweep_five(
+    rows: Sequence[Sequence[float]],
+    facets: Sequence[int],
+    multipliers: Sequence[int],
+    inverse_mu: float,
+    omega: float,
+    /,
+) -> list[float]: ...
+
 class Plan:
     def __init__(self, next_mu: float, threshold: float, tries: int, sweeps: int, seed: int, room: int, /) -> None: ...
 

@@ -22,7 +22,7 @@ class Goal(Protocol):
         """Called after each round that leaves the case open."""
 
     def meet(self, tree: Tree, relaxation: Relaxation) -> None:
-        """Given the relaxation, rounded. If that is above the limit: raise the limit, or end the work with an exception."""
+        """Given the rounded relaxation. If it is above the limit, raise the limit or end the work with an exception."""
 
 
 def tighten(relaxation: Relaxation, goal: Goal) -> bool:

@@ -38,7 +38,7 @@ def split_cells(tree: Tree, split: int) -> list[Quartet]:
 
 
 def defining_cells(tree: Tree) -> list[Quartet]:
-    """One cell a branch, all with taxon 0, which no other tree displays together (Steel 1992). The tree is canonical."""
+    """One cell for each branch of a canonical tree. As all have taxon 0, no other tree displays them together."""
     children = tree._children()
     lowest = [(clade & -clade).bit_length() - 1 for clade in tree._clades()]
     cells = []

@@ -73,7 +73,7 @@ class Margins:
                 self.low[split] = self.high[split]
 
     def by_bound(self, root: Relaxation) -> None:
-        """Raise all lower limits together, level by level: the weakest branches are exact first, and none stays at 0."""
+        """Raise all lower limits level by level: the weakest branches are exact first, and none stays at 0."""
         budget = self.problem.budget
         budget.check()
         for split, loss in self._incumbent.losses(LONG_MOVES).items():

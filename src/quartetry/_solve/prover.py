@@ -26,7 +26,7 @@ class _SubsetsAreQuickerError(Exception):
 
 
 class Prover:
-    """Any of the `by_` methods may be stopped at any moment. To `branching`, this is the goal of proving the best tree."""
+    """The `by_` methods may be stopped at any moment. To `branching`, this is the goal of proving the best tree."""
 
     def __init__(self, problem: Problem, start: Tree | None, keep_proof: bool) -> None:
         self.problem = problem

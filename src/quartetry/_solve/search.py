@@ -9,7 +9,7 @@ from quartetry._solve.problem import Problem
 from quartetry._tree import Tree
 
 SHORT_MOVES = 2
-"""The radius of the search before a proof. Longer moves rarely gain, and the bound repairs the tree where they would."""
+"""The radius of the search before a proof. Longer moves rarely gain, and then the bound repairs the tree."""
 LONG_MOVES = 4
 """The radius of a search that no bound will repair."""
 
@@ -43,7 +43,7 @@ class Incumbent:
             self.best = (tree, score)
 
     def improve(self, radius: int, start: Tree | None = None) -> None:
-        """Climb by subtree pruning and regrafting, from `start` or the best tree. Short moves are cheap: they go first."""
+        """Climb by subtree pruning and regrafting from `start` or the best tree, with the cheap short moves first."""
         self._search.restart((start or self.tree)._parents)
         for reach in range(1, radius + 1):
             self._problem.budget.report(f"searching: moves of up to {reach} branches")
@@ -68,7 +68,7 @@ class Incumbent:
         self.offer(self._search.tree(), self._problem.untimed())
 
     def losses(self, radius: int) -> dict[int, int]:
-        """For each split of the best tree, the least that a move which breaks it loses. Not if the constraint needs it."""
+        """For each split of the best tree that an allowed move breaks, the least that such a move loses."""
         self._search.restart(self.tree._parents)
         losses = self._search.losses(radius, self._problem.untimed().budget.pool)
         clades = Tree(self.tree.taxa, tuple(self._search.tree()))._clades()

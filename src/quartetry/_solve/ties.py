@@ -90,7 +90,7 @@ class Ties:
 
 @dataclass(frozen=True)
 class _Case:
-    """The trees that display some cells. As a goal or as a claim: all of them that are not yet known lose 1 at least."""
+    """The trees that display some cells. As a goal or a claim: those that are not yet known lose 1 at least."""
 
     ties: Ties
     cells: list[Quartet]
