@@ -117,7 +117,9 @@ class Bound {
     void stream(std::size_t room, Pool& pool);
 
     [[nodiscard]] Sweep sweep_setup(std::size_t block, const Plan& plan);
-    void for_each_block(Pool& pool, const Pool::Task& task) const;
+    void for_colour(std::size_t colour, const std::function<std::size_t(std::size_t)>& load, Pool& pool,
+                    const std::function<void(std::size_t)>& task) const;
+    void for_each_block(Pool& pool, const std::function<void(std::size_t)>& task) const;
     bool separate(const Plan& plan, Pool& pool);
     void commit(std::size_t index);
     void recentre(Tile& tile, Progress& progress) const;

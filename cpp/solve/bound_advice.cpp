@@ -40,7 +40,7 @@ Weigher Bound::shares(std::size_t room, Pool& pool) const {
 std::optional<RowView> Bound::fork(Pool& pool) const {
     std::vector<std::vector<float>> loads(tiles_.size());
     for (std::size_t tile = 0; tile < tiles_.size(); ++tile) loads[tile].assign(tiles_[tile].rows.size(), 1);
-    for_each_block(pool, [&](std::size_t block, int /*worker*/) {
+    for_each_block(pool, [&](std::size_t block) {
         for (const Inequality& inequality : blocks_[block].inequalities) {
             for (int k = 0; k < 5; ++k) {
                 loads[tiling_->blocks()[block].tiles[k]][inequality.slots[k]] +=

@@ -72,7 +72,7 @@ Wide Bound::certify(Pool& pool) const {
 void Bound::write(std::uint16_t* taxa, std::uint8_t* facets, std::int64_t* multipliers, Pool& pool) const {
     std::vector<std::size_t> starts(blocks_.size() + 1, 0);
     for (std::size_t i = 0; i < blocks_.size(); ++i) starts[i + 1] = starts[i] + blocks_[i].inequalities.size();
-    for_each_block(pool, [&](std::size_t block, int /*worker*/) {
+    for_each_block(pool, [&](std::size_t block) {
         std::size_t out = starts[block];
         for (const Inequality& inequality : blocks_[block].inequalities) {
             std::array<Taxon, 5> five = seats_at(tiling_->blocks()[block].groups, inequality.key >> 8U);

@@ -12,6 +12,9 @@ namespace {
 // Single precision cannot tell a smaller share from none.
 constexpr float kNoise = 1e-6F;
 
+// Rows or inequalities. Fewer are done before another thread has woken.
+constexpr std::size_t kWorthThreads = 200;
+
 // Steps overshoot, since their length allows for all five rows moving and most stay on their corners.
 constexpr float kOverRelaxation = 1.6F;
 
@@ -62,16 +65,22 @@ Sweep Bound::sweep_setup(std::size_t block, const Plan& plan) {
     return setup;
 }
 
-// Runs the task on each block that has inequalities, one colour at a time.
-void Bound::for_each_block(Pool& pool, const Pool::Task& task) const {
-    std::vector<std::uint32_t> busy;
-    for (const auto& colour : tiling_->colours()) {
-        busy.clear();
-        for (const std::uint32_t block : colour) {
-            if (!blocks_[block].inequalities.empty()) busy.push_back(block);
-        }
-        pool.run(busy.size(), [&](std::size_t i, int worker) { task(busy[i], worker); }, is_large());
+// Runs the task on each block of a colour that has any load. The heaviest go first, so that threads end together.
+void Bound::for_colour(std::size_t colour, const std::function<std::size_t(std::size_t)>& load, Pool& pool,
+                       const std::function<void(std::size_t)>& task) const {
+    std::vector<std::pair<std::size_t, std::uint32_t>> busy;
+    std::size_t total = 0;
+    for (const std::uint32_t block : tiling_->colours()[colour]) {
+        if (const std::size_t amount = load(block); amount != 0) total += busy.emplace_back(amount, block).first;
     }
+    const bool parallel = total > kWorthThreads && pool.threads() > 1;
+    if (parallel && busy.size() < 1000) std::ranges::sort(busy, std::greater{});
+    pool.run(busy.size(), [&](std::size_t i, int /*worker*/) { task(busy[i].second); }, parallel);
+}
+
+void Bound::for_each_block(Pool& pool, const std::function<void(std::size_t)>& task) const {
+    const auto load = [&](std::size_t block) { return blocks_[block].inequalities.size(); };
+    for (std::size_t colour = 0; colour < tiling_->colours().size(); ++colour) for_colour(colour, load, pool, task);
 }
 
 // Rounds this round's steps to fixed point, and makes them in the exact state.
@@ -151,7 +160,7 @@ Progress Bound::round(const Plan& plan, Pool& pool) {
     const auto sweep = QUARTETRY_SIMD(sweep);
     for (int pass = 0; pass < plan.sweeps; ++pass) {
         const bool whole = pass % kWholeSweepEvery == 0;
-        for_each_block(pool, [&](std::size_t index, int /*worker*/) {
+        for_each_block(pool, [&](std::size_t index) {
             auto& active = blocks_[index].active;
             auto& all = blocks_[index].inequalities;
             if (whole) active.resize(all.size());
@@ -160,7 +169,7 @@ Progress Bound::round(const Plan& plan, Pool& pool) {
             active.resize(sweep(sweep_setup(index, plan), all.data(), chosen, active.size(), active.data()));
         });
     }
-    for_each_block(pool, [&](std::size_t index, int /*worker*/) { commit(index); });
+    for_each_block(pool, [&](std::size_t index) { commit(index); });
 
     inverse_mu_ = static_cast<float>(std::ldexp(1 / plan.next_mu, -shift_));
     Progress progress = recentre(pool);

@@ -166,18 +166,15 @@ bool Bound::separate(const Plan& plan, Pool& pool) {
     order.resize(std::min<std::size_t>(order.size(), plan.tries));
 
     std::atomic<std::size_t> grown = 0;
-    std::vector<std::uint32_t> busy;
-    const auto has_strays = [&](std::uint32_t tile) { return !tiles_[tile].strays.empty(); };
-    const auto separate_block = [&](std::size_t i, int /*worker*/) {
-        if (grown < plan.room) grown += Separator(*this, plan, busy[i]).run();
+    const auto strays = [&](std::size_t block) {
+        std::size_t count = 0;
+        for (const std::uint32_t tile : tiling_->blocks()[block].tiles) count += tiles_[tile].strays.size();
+        return count;
     };
-    for (const std::size_t colour : order) {
-        busy.clear();
-        for (const std::uint32_t block : colours[colour]) {
-            if (std::ranges::any_of(tiling_->blocks()[block].tiles, has_strays)) busy.push_back(block);
-        }
-        pool.run(busy.size(), separate_block, is_large());
-    }
+    const auto separate_block = [&](std::size_t block) {
+        if (grown < plan.room) grown += Separator(*this, plan, block).run();
+    };
+    for (const std::size_t colour : order) for_colour(colour, strays, pool, separate_block);
     return grown < plan.room;
 }
 
