@@ -55,6 +55,7 @@ std::size_t sweep(const Sweep& setup, Inequality* all, const std::uint32_t* chos
     constexpr std::size_t kAhead = 8;
     const Sweep local = setup;
     const auto index_of = [&](std::size_t i) { return chosen != nullptr ? chosen[i] : static_cast<std::uint32_t>(i); };
+    Point sink;  // Writes to the spare slot would make each step wait for the one before.
     std::size_t moving = 0;
     for (std::size_t i = 0; i < count; ++i) {
         if (i + 2 * kAhead < count) {
@@ -65,20 +66,21 @@ std::size_t sweep(const Sweep& setup, Inequality* all, const std::uint32_t* chos
         const std::uint32_t index = index_of(i);
         Inequality& inequality = all[index];
         const Coefficients& facet = local.facets[inequality.key & 255U];
-        Four* places[5];
         Four rows[5];
+        Four* places[5];
         for (int k = 0; k < 5; ++k) {
-            places[k] = reinterpret_cast<Four*>(&local.tiles[k][inequality.slots[k]]);
-            rows[k] = *places[k];
+            Point* const place = &local.tiles[k][inequality.slots[k]];
+            rows[k] = *reinterpret_cast<const Four*>(place);
+            places[k] = reinterpret_cast<Four*>(inequality.slots[k] == 0 ? &sink : place);
         }
         const float floor = -static_cast<float>(inequality.multiplier) * local.inverse_mu;
         const float wanted = (-1.0F - left_side(facet, rows)) * (local.omega * facet.inverse_norm);
         const float total = larger(inequality.step + wanted, floor);
         const float step = total - inequality.step;
-        if (larger(step, -step) <= local.rest && (total > floor || step == 0)) continue;
         inequality.step = total;
         for (int k = 0; k < 5; ++k) *places[k] = rows[k] + step * *reinterpret_cast<const Four*>(&facet.by_row[k]);
-        moved[moving++] = index;
+        moved[moving] = index;
+        moving += larger(step, -step) > local.rest ? 1 : 0;
     }
     return moving;
 }

@@ -32,7 +32,7 @@ struct Sweep {
     Point* tiles[5];
     float inverse_mu;  // For multipliers in their fixed-point unit.
     float omega;
-    float rest;  // Smaller steps are not made.
+    float rest;  // A smaller step does not count as a move.
 };
 
 // sweep: steps on all[chosen[i]] for each i < count, or on all[i] where `chosen` is null. Writes the indices of those
