@@ -25,14 +25,14 @@ nb::object to_python(Wide value) {
 // The sweep alone, for comparison with its twin in the tests: inequalities on the five rows of one five-taxon set.
 std::vector<float> sweep_five(std::array<Shares, 5> rows, const std::vector<std::uint8_t>& facets,
                               const std::vector<Weight>& multipliers, float inverse_mu, float omega) {
-    std::array<Point, 5> points{};
+    std::array<std::array<Point, 2>, 5> tiles{};
     Sweep setup{kCoefficients.data(), {}, inverse_mu, omega, 0};
     for (int k = 0; k < 5; ++k) {
-        std::ranges::copy(rows[k], points[k].z);
-        setup.tiles[k] = &points[k];
+        std::ranges::copy(rows[k], tiles[k][1].z);
+        setup.tiles[k] = tiles[k].data();
     }
     std::vector<Inequality> all(facets.size());
-    for (std::size_t i = 0; i < all.size(); ++i) all[i] = {multipliers.at(i), 0, facets[i] % 243U, {}};
+    for (std::size_t i = 0; i < all.size(); ++i) all[i] = {multipliers.at(i), 0, facets[i] % 243U, {1, 1, 1, 1, 1}};
     std::vector<std::uint32_t> moved(all.size());
     QUARTETRY_SIMD(sweep)(setup, all.data(), nullptr, all.size(), moved.data());
     std::vector<float> steps(all.size());
