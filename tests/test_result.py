@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -6,12 +7,15 @@ import oracle
 import pytest
 
 import quartetry
-from quartetry._result import bare_result, json_text
+from quartetry._annotate.branch import Branch
+from quartetry._result import Result, json_text
 
 
 def result_of(score, upper_bound, total, decimals=0):
     tree = oracle.all_trees(5)[0]
-    return bare_result(tree.taxa, tree, score, upper_bound, total, decimals, "bound")
+    branches = tuple(Branch(tree._side(split)) for split in tree._split_masks())
+    figures = {"_score": score, "_upper_bound": upper_bound, "_total": total, "_decimals": decimals}
+    return Result(taxa=tree.taxa, tree=tree, branches=branches, **figures)
 
 
 def test_integers_stay_exact_above_a_double_s_precision():
@@ -54,3 +58,9 @@ def test_every_key_of_format_version_1_keeps_its_value():
     for now, then in zip(today["branches"], stored["branches"], strict=True):
         assert now["side"] == then.pop("side")
         assert {key: now[key] for key in then} == pytest.approx(then)
+
+
+def test_tied_branches_bring_one_warning_whoever_made_the_result():
+    tied = replace(result_of(1, 1, 1), tied_branches=(("a", "b"),))
+    first, last = replace(tied, warnings=(*tied.warnings, "another")).warnings
+    assert (first, last.split(",")[0]) == ("another", "1 branch is arbitrary")

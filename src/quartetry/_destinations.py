@@ -12,10 +12,13 @@ from quartetry._output import Destination, check_writable
 
 
 def check_destinations(outputs: Mapping[str, Destination | None], inputs: Iterable[object] = ()) -> None:
-    """Refuse an output that cannot be written, or that would replace another output or an input.
+    """Refuse an output that cannot be written, or that would replace another output or an input, and `-` read twice.
 
     `outputs` gives each option's path. Those of `inputs` that are not the paths of files or folders are passed over.
     """
+    inputs = list(inputs)
+    if sum(isinstance(source, str) and source == "-" for source in inputs) > 1:
+        raise InputError("- is given twice, but standard input can be read only once")
     read = {_identity(file) for source in inputs for file in _files(source)}
     written: dict[object, str] = {}
     for option, path in outputs.items():

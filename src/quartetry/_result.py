@@ -71,6 +71,13 @@ class Result:
     _options: Mapping[str, object] = field(default_factory=dict)
     """The options that shaped the result, by their Python names, where they are not the default."""
 
+    def __post_init__(self) -> None:
+        """Tied branches never go without their warning. It is the last, as the summary lists them under it."""
+        if tied := len(self.tied_branches):
+            branches = "1 branch is" if tied == 1 else f"{tied} branches are"
+            warning = f"{branches} arbitrary, and no finding: another resolution ties with this tree"
+            object.__setattr__(self, "warnings", (*(each for each in self.warnings if each != warning), warning))
+
     @property
     def status(self) -> Literal["optimal", "open"] | None:
         """Whether it is proved that no tree scores more. None for a tree that was only scored."""
@@ -225,21 +232,3 @@ def _to_json(value: object, indent: str = "") -> str:
 def json_text(results: Result | Sequence[Result]) -> str:
     """The text of a `--json` file."""
     return _to_json(results._fields() if isinstance(results, Result) else [each._fields() for each in results]) + "\n"
-
-
-def bare_result(
-    taxa: Sequence[str], tree: Tree, score: int, upper_bound: int, total: int, decimals: int, method: str
-) -> Result:
-    """A result with no annotations, from figures in the table's integer unit."""
-    from quartetry._annotate.branch import Branch
-
-    return Result(
-        taxa=tuple(taxa),
-        tree=tree,
-        method=method,
-        branches=tuple(Branch(side=side) for side in in_order(map(tree._side, tree._split_masks()))),
-        _score=score,
-        _upper_bound=upper_bound,
-        _total=total,
-        _decimals=decimals,
-    )

@@ -78,9 +78,17 @@ class Tree:
 
     def _side(self, mask: int) -> tuple[str, ...]:
         """The sorted names on the smaller side of a split. Of equal halves, the one with the first name."""
-        inside = sorted(name for taxon, name in enumerate(self.taxa) if mask >> taxon & 1)
-        outside = sorted(name for taxon, name in enumerate(self.taxa) if not mask >> taxon & 1)
-        return tuple(min(inside, outside, key=lambda side: (len(side), side)))
+        halves = mask, mask ^ ((1 << len(self.taxa)) - 1)
+        return min(self._names(half) for half in halves if 2 * half.bit_count() <= len(self.taxa))
+
+    def _names(self, mask: int) -> tuple[str, ...]:
+        """Sorted, and in time that goes by their number: most sides of a large tree are small."""
+        names = []
+        while mask:
+            taxon = mask.bit_length() - 1
+            names.append(self.taxa[taxon])
+            mask ^= 1 << taxon
+        return tuple(sorted(names))
 
     def _renumbered(self, taxa: Sequence[str]) -> Tree:
         """The bare topology, with the same taxa in another order."""

@@ -184,3 +184,17 @@ def test_a_path_in_place_of_a_table_points_to_read():
 def test_the_library_has_every_option_of_the_command(module, function):
     library = {*inspect.signature(function).parameters, *inspect.signature(quartetry.read).parameters}
     assert {option.name for option in module.command.params} - library == {"output", "json_path"}
+
+
+def test_the_bound_is_never_weaker_than_the_certificate_s(tmp_path):
+    table = quartetry.read(3 * "((a,b),(c,d),e);" + "((a,c),(b,d),e);")
+    result = quartetry.solve(table, time_limit=0, certificate=tmp_path / "proof")
+    verdict = quartetry.verify(table, certificate=tmp_path / "proof")
+    assert (result.status, result.upper_bound) == (verdict.status, verdict.upper_bound)
+    assert result.upper_bound < result.total
+
+
+@pytest.mark.parametrize(("cap", "count"), [("1M", 1), ("1T", 0)])
+def test_a_memory_cap_that_is_already_passed_is_a_warning(cap, count):
+    result = quartetry.solve(quartetry.read("((a,b),(c,d),e);"), max_memory=cap)
+    assert sum("--max-memory is" in warning for warning in result.warnings) == count

@@ -81,6 +81,8 @@ def test_score_writes_one_tree_a_line_and_a_list(run, tmp_path):
         ("solve absent.tre -o no/tree.tre", "no/tree.tre"),
         ("solve absent.tre --no-proof --margins", "--no-proof"),
         ("solve genes.tre --json genes.tre", "would overwrite this input"),
+        ("solve - --constraint -", "read only once"),
+        ("score - --tree -", "read only once"),
         ("solve genes.tre --certificate -", "standard output"),
         ("score absent.tre --tree genes.tre -o genes.tre", "would overwrite this input"),
     ],
@@ -122,11 +124,11 @@ def test_a_file_that_fails_late_does_not_lose_the_tree(run):
 def test_running_out_of_memory_is_an_error_without_a_traceback(monkeypatch, tmp_path):
     from click.testing import CliRunner
 
-    from quartetry._cli import main
+    from quartetry._cli.group import group
 
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
     monkeypatch.setattr("quartetry._api.run.optimise", lambda *_, **__: bytearray(2**62))
-    done = CliRunner().invoke(main, ["solve", str(tmp_path / "genes.tre")])
+    done = CliRunner().invoke(group, ["solve", str(tmp_path / "genes.tre")])
     assert done.exit_code == 2
     assert done.stderr.startswith("error: out of memory")
 
@@ -163,3 +165,23 @@ def test_a_terminal_shows_progress_and_ctrl_c_writes_the_best_tree(run, tmp_path
     result = json.loads((tmp_path / "result.json").read_text())
     assert (process.returncode, result["status"], result["interrupted"]) == (130, "open", True)
     assert quartetry.score(quartetry.read(tmp_path / "noise.txt"), tree) == result["score"] < result["upper_bound"]
+
+
+@pytest.mark.parametrize("module", ["click", "numpy"])
+def test_ctrl_c_during_the_first_imports_gives_no_traceback(module):
+    script = f"""
+import signal, sys
+class Finder:
+    def find_spec(self, name, *_):
+        if name == {module!r}:
+            try:
+                signal.raise_signal(signal.SIGINT)
+            except KeyboardInterrupt:
+                raise ImportError if name == "numpy" else KeyboardInterrupt  # As a compiled module does.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.meta_path.insert(0, Finder())
+from quartetry._cli import main
+main()
+"""
+    done = subprocess.run([sys.executable, "-c", script, "solve", "-"], input="", capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (130, "", "interrupted\n")

@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 import quartetry
-from quartetry._cli import main
+from quartetry._cli.group import group
 from quartetry._formats.trees import as_tree
 
 EXPECTED = Path(__file__).resolve().parents[3] / "shared" / "cases" / "expected.json"
@@ -17,7 +17,7 @@ CASES = json.loads(EXPECTED.read_text(encoding="utf-8")) if EXPECTED.exists() el
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
 def test_case(case, shared, monkeypatch):
     monkeypatch.chdir(shared / "cases")
-    done = CliRunner().invoke(main, ["solve", *case["args"], "--json", "-"], catch_exceptions=False)
+    done = CliRunner().invoke(group, ["solve", *case["args"], "--json", "-"], catch_exceptions=False)
     if "refused" in case:
         assert (done.exit_code, done.stdout) == (2, "")
         assert all(word in done.stderr for word in case["refused"]), done.stderr

@@ -55,7 +55,7 @@ def test_a_bound_is_called_one(run, tmp_path):
 
 def test_a_branched_constrained_certificate_of_version_1_is_checked_without_the_solver():
     arguments = ["verify", HERE / "version1.txt", "--certificate", HERE / "version1.qcert"]
-    script = "import sys, quartetry._cli; quartetry._cli.main(standalone_mode=False); print(*sys.modules)"
+    script = "import sys; from quartetry._cli.group import group; group(standalone_mode=False); print(*sys.modules)"
     *verdict, modules = subprocess.check_output([sys.executable, "-c", script, *arguments], text=True).splitlines()
     assert verdict[0].startswith("verified: optimal")
     assert verdict[1] == "constraint: (a,b,(c,d));"

@@ -74,3 +74,13 @@ def test_without_matplotlib_the_error_names_the_extra(odd, tmp_path, monkeypatch
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(quartetry.InputError, match=r"quartetry\[plot\]"):
         quartetry.solve(odd, plot=tmp_path / "a.svg", progress=pytest.fail)
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize(("name", "count"), [("a.png", 1), ("a.pdf", 1), ("a.svg", 0)])
+def test_a_letter_that_no_font_has_is_a_warning_of_the_result(tmp_path, monkeypatch, name, count):
+    monkeypatch.setattr("quartetry._report.fonts._lacking", lambda _, characters: characters & {"猫"})
+    table = quartetry.read("((a,b),(猫,d));")
+    solved = quartetry.solve(table, plot=tmp_path / name)
+    for result in solved, *quartetry.assess(table, solved.tree, plot=tmp_path / name):
+        assert sum("no installed font has '猫'" in warning for warning in result.warnings) == count

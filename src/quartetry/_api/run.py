@@ -16,6 +16,7 @@ from quartetry._api.options import Options
 from quartetry._api.views import Views
 from quartetry._budget import Budget, OutOfTimeError
 from quartetry._formats.trees import as_tree
+from quartetry._memory import format_size, used_memory
 from quartetry._result import Result, in_order
 from quartetry._solution import Solution
 from quartetry._solve.optimise import optimise
@@ -31,7 +32,7 @@ _SECONDS_AFTER_INTERRUPT = 0.5
 class Run:
     def __init__(self, table: QuartetTable, options: Options, views: Views, budget: Budget) -> None:
         """The budget has no deadline: the time limit is for search and proof alone."""
-        views.check(table)
+        self._early_warnings = (*views.check(table), *_memory_warnings(options))
         self._table = table
         self._options = options
         self._views = views
@@ -91,13 +92,18 @@ class Run:
             replicates=bootstrap.solved if bootstrap else None,
             replicates_proved=bootstrap.proved if bootstrap else None,
             interrupted=self._interrupted,
-            warnings=(*result.warnings, *self._warnings(solution, len(tied))),
+            warnings=(*result.warnings, *self._warnings(solution)),
             notes=(*result.notes, *solution.notes),
-            _upper_bound=solution.upper_bound,
+            _upper_bound=self._upper_bound(solution),
             _certificate_bound=self._certificate_bound,
             _unconstrained=(free.score, free.upper_bound) if free else None,
             _options=self._options.given(),
         )
+
+    def _upper_bound(self, solution: Solution) -> int:
+        """A certificate gets its bound after the time limit, so it may be the tighter."""
+        certified = self._certificate_bound
+        return solution.upper_bound if certified is None else min(solution.upper_bound, certified)
 
     def _limited(self, seconds: float) -> Budget:
         return replace(self._budget, deadline=time.monotonic() + seconds)
@@ -186,7 +192,7 @@ class Run:
             branch = replace(branch, bootstrap=self._bootstrap.frequency(split))
         return branch
 
-    def _warnings(self, solution: Solution, tied: int) -> Iterator[str]:
+    def _warnings(self, solution: Solution) -> Iterator[str]:
         options = self._options
         if self._constraint is not None and not self._constraint._split_masks():
             yield "the constraint rules out no tree: a clade needs two taxa outside it, as in ((a,b),c,d);"
@@ -196,13 +202,16 @@ class Run:
             yield "no ties were listed: the run ended before the proof that they need"
         if options.certificate is not None and self._certificate_bound is None:
             yield "no certificate was written"
+        yield from self._early_warnings
         if self._interrupted and self._views.paths():
             yield f"interrupted before these were all written: {', '.join(self._views.paths())}"
         if self._bootstrap is not None:
             yield from self._bootstrap.warnings
-        if tied:
-            branches = "1 branch is" if tied == 1 else f"{tied} branches are"
-            yield f"{branches} arbitrary, and no finding: another resolution ties with this tree"
+
+
+def _memory_warnings(options: Options) -> Iterator[str]:
+    if (cap := options.memory_cap()) is not None and (used := used_memory()) > cap:
+        yield f"--max-memory is {format_size(cap)}, but the process held {format_size(used)} before the work began"
 
 
 def _merged(first: Solution, second: Solution) -> Solution:

@@ -74,9 +74,8 @@ def assess(
     views = Views(report=report, plot=plot, branch_table=branch_table, taxon_table=taxon_table, gene_table=gene_table)
     check_audit(options, audit)
     check_destinations(views.paths(), tree if isinstance(tree, list | tuple) else [tree])
-    views.check(table)
     budget = options.budget(progress)
-    results = assessed(table, given_trees(tree), options, budget, audit=audit)
+    results = assessed(table, given_trees(tree), options, views, budget, audit=audit)
     if not results[0].interrupted:
         views.write(results, table, budget)
     return results
@@ -96,8 +95,9 @@ def given_trees(source: object) -> dict[str, Tree]:
 
 
 def assessed(
-    table: QuartetTable, trees: Mapping[str, Tree], options: Options, budget: Budget, *, audit: bool
+    table: QuartetTable, trees: Mapping[str, Tree], options: Options, views: Views, budget: Budget, *, audit: bool
 ) -> list[Result]:
+    view_warnings = views.check(table)
     outgroup = outgroup_names(options.outgroup, table.taxa)
     ready = [fitted(tree, table.taxa, where) for where, tree in trees.items()]
     budget.report("counting quartets")
@@ -106,7 +106,7 @@ def assessed(
     for tree, cautions in ready:
         budget.report(f"scoring tree {len(results) + 1} of {len(ready)}")
         result = describe(table, tree, annotate(table, tree, budget), outgroup, table._score(tree, budget), total)
-        results.append(replace(result, warnings=result.warnings + cautions, _options=options.given()))
+        results.append(replace(result, warnings=result.warnings + cautions + view_warnings, _options=options.given()))
     if not audit:
         return results
     run = Run(table, options, Views(), budget)

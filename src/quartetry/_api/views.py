@@ -34,9 +34,15 @@ class Views:
         """Those asked for, by their options."""
         return {flag(name): path for name, path in vars(self).items() if path is not None}
 
-    def check(self, table: QuartetTable) -> None:
+    def check(self, table: QuartetTable) -> tuple[str, ...]:
+        """Refuse what this input cannot give, and return warnings about the rest."""
         if self.gene_table is not None and not any(isinstance(part, Genes) for part in table._parts):
             raise InputError("--gene-table needs gene trees, and the input has none")
+        if self.plot is None:
+            return ()
+        from quartetry._report import plot_warnings
+
+        return plot_warnings(self.plot, table.taxa)
 
     def write(self, results: Result | Sequence[Result], table: QuartetTable, budget: Budget) -> None:
         for name, path in vars(self).items():

@@ -42,6 +42,23 @@ def one_interrupt() -> Iterator[None]:
             signal.signal(signal.SIGINT, usual)
 
 
+@contextmanager
+def deferred_interrupt() -> Iterator[None]:
+    """Take Ctrl-C after the block. A compiled module that is interrupted as it loads says that it is broken."""
+    handler = signal.getsignal(signal.SIGINT)
+    if not isinstance(handler, _Handler) or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    pressed: list[int] = []
+    signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    if pressed:
+        handler()
+
+
 def hold_interrupts() -> None:
     """Ignore Ctrl-C for the moment that it takes to write a result."""
     if isinstance(handler := signal.getsignal(signal.SIGINT), _Handler):

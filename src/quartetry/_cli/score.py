@@ -37,9 +37,8 @@ def command(tree: str, audit: bool, output: str | None, json_path: str | None, *
     try:
         with progress_line() as progress:
             table = load(arguments, options.threads)
-            views.check(table)
             budget = options.budget(progress)
-            results = assessed(table, trees, options, budget, audit=audit)
+            results = assessed(table, trees, options, views, budget, audit=audit)
             if not results[0].interrupted:
                 views.write(results, table, budget)
             hold_interrupts()

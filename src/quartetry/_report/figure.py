@@ -37,9 +37,7 @@ _NO_DATE = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 
 def save_figure(stream: BinaryIO, kind: str, results: Results) -> None:
     taxa = (results if isinstance(results, Result) else results[0]).taxa
-    families, missing = families_for(printable("".join(taxa)))
-    if missing and kind != "svg":
-        warnings.warn(f"no installed font has {missing[:10]!r}: draw the figure as SVG, or add a font", stacklevel=2)
+    families, _ = families_for(printable("".join(taxa)))
     with style.context(["default", _STYLE]), rc_context({"font.family": families}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = draw_figure(results)

@@ -64,7 +64,8 @@ def _remarks(result: Result) -> list[str]:
         remarks.append(f"{counted(len(result.tied_branches), 'branch is', 'branches are')} arbitrary.")
     if result.ties:
         trees = counted(len(result.ties), "optimal tree", "optimal trees")
-        remarks.append(f"The data has {'exactly' if result.ties_complete else 'at least'} {trees}.")
+        subject = "The data" if result.constraint is None else "Under the constraint, the data"
+        remarks.append(f"{subject} has {'exactly' if result.ties_complete else 'at least'} {trees}.")
     return remarks
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from quartetry._budget import Budget
 from quartetry._errors import InputError
 from quartetry._output import Destination, whole_file
 from quartetry._report.layout import Results
+from quartetry._report.words import printable
 from quartetry._table import QuartetTable
 
 
@@ -18,6 +20,17 @@ def check_plot(path: Destination) -> None:
         raise InputError(f"{path}: the figure's name must end in .svg, .pdf or .png")
     if find_spec("matplotlib") is None:
         raise InputError(f"{path}: a figure needs Matplotlib: pip install 'quartetry[plot]'")
+
+
+def plot_warnings(path: Destination, taxa: Sequence[str]) -> tuple[str, ...]:
+    text = printable("".join(taxa))
+    if text.isascii() or Path(path).suffix.lower() == ".svg":  # An SVG is drawn with its viewer's fonts.
+        return ()
+    from quartetry._report.fonts import families_for
+
+    if missing := families_for(text)[1]:
+        return (f"{path}: no installed font has {missing[:10]!r}: draw the figure as SVG, or add a font",)
+    return ()
 
 
 def write_plot(path: Destination, results: Results, table: QuartetTable, budget: Budget) -> None:
