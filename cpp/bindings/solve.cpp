@@ -70,6 +70,8 @@ void bind_bound(nb::module_& module) {
     nb::class_<Progress>(module, "Progress")
         .def_prop_ro("value", [](const Progress& progress) { return to_python(progress.value); })
         .def_ro("movement", &Progress::movement)
+        .def_ro("primal_travel", &Progress::primal_travel)
+        .def_ro("dual_travel", &Progress::dual_travel)
         .def_ro("moved", &Progress::moved)
         .def_ro("strays", &Progress::strays)
         .def_ro("rows", &Progress::rows)

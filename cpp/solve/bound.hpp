@@ -27,8 +27,10 @@ struct Plan {
 };
 
 struct Progress {
-    Wide value = 0;       // B, in fixed point.
-    double movement = 0;  // The sum of the centres' moves.
+    Wide value = 0;            // B, in fixed point.
+    double movement = 0;       // The sum of the centres' moves.
+    double primal_travel = 0;  // The sum of their squares.
+    double dual_travel = 0;    // The same for the multipliers, over mu.
     std::size_t moved = 0;
     std::size_t strays = 0;
     std::size_t rows = 0;
@@ -87,6 +89,7 @@ class Bound {
         std::vector<std::uint32_t> active;  // Those that still move.
         std::size_t sorted = 0;             // So many at the front are distinct, and in order of key.
         Wide multipliers = 0;
+        double travel = 0;  // The sum of the squares of the last steps committed.
     };
 
     // A cell of the table, as the bound files it.

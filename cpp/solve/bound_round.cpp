@@ -97,6 +97,7 @@ void Bound::commit(std::size_t index) {
         }
         Inequality& inequality = block.inequalities[i];
         if (inequality.step == 0) continue;
+        block.travel += inequality.step * inequality.step;
         const Weight old = inequality.multiplier;
         const bool emptied = inequality.step <= -static_cast<float>(old) * inverse_mu_;
         const double wanted = std::exchange(inequality.step, 0.0F) * mu;
@@ -124,6 +125,7 @@ void Bound::recentre(Tile& tile, Progress& progress) const {
         const float move =
             (std::abs(x[0] - row.centre[0]) + std::abs(x[1] - row.centre[1]) + std::abs(x[2] - row.centre[2])) / 2;
         progress.movement += move;
+        progress.primal_travel += move * move;
         progress.moved += move > kNoise ? 1 : 0;
         row.centre = x;
         point = row.point(inverse_mu_);
@@ -144,11 +146,15 @@ Progress Bound::recentre(Pool& pool) {
     for (const Progress& part : parts) {
         progress.value += part.value;
         progress.movement += part.movement;
+        progress.primal_travel += part.primal_travel;
         progress.moved += part.moved;
         progress.strays += part.strays;
         progress.rows += part.rows;
     }
-    for (const Block& block : blocks_) progress.value += block.multipliers;
+    for (Block& block : blocks_) {
+        progress.value += block.multipliers;
+        progress.dual_travel += std::exchange(block.travel, 0.0);
+    }
     progress.inequalities = inequalities();
     size_ = progress.rows + progress.inequalities;
     return progress;

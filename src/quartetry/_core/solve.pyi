@@ -35,6 +35,8 @@ class Plan:
 class Progress:
     value: int
     movement: float
+    primal_travel: float
+    dual_travel: float
     moved: int
     strays: int
     rows: int

@@ -131,11 +131,15 @@ class Ledger:
         present = self._present.upper if self._relaxation is None else min(self._present.upper, self._relaxation.upper)
         return max(present, *waiting) if waiting else present
 
-    def settle(self) -> tuple[int, Proof | None]:
-        """The bound over all cases, and its proof if one is kept."""
+    def unwind(self) -> None:
+        """Give up the open cases, and keep what they have proved about all trees."""
         self._save()
         while self._path:
             self.joined()
+
+    def settle(self) -> tuple[int, Proof | None]:
+        """The bound over all cases, and its proof if one is kept."""
+        self.unwind()
         if not self._keep_proof or not self._present.steps:
             return self._present.upper, None
         records = np.empty(0, _RECORD)

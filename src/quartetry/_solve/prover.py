@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from dataclasses import replace
 
@@ -37,8 +38,8 @@ class Prover:
         self._keep_proof = keep_proof
         self._ledger = Ledger(problem.total, keep_proof, problem.untimed().budget)
         self._root: Relaxation | None = None
-        self._patience: float | None = None
-        """The bound's work after which the subset programme is the quicker way."""
+        self._patience = math.inf
+        """The work that the bound may still do before the subset programme is the quicker way."""
 
     @property
     def limit(self) -> int:
@@ -46,8 +47,12 @@ class Prover:
 
     def tend(self, relaxation: Relaxation) -> None:
         self._ledger.observe(relaxation)
-        if self._patience is not None and relaxation.work > self._patience:
-            raise _SubsetsAreQuickerError
+        self._patience -= relaxation.work
+        if self._patience < 0:
+            self._patience = math.inf
+            budget, taxa = self.problem.budget, self.problem.taxa
+            if taxa <= subsets.QUICK_TAXA or subsets.seconds(taxa, budget.threads) < budget.seconds_left():
+                raise _SubsetsAreQuickerError
         relaxation.retarget(self.incumbent.tree)
         if self.problem.budget.progress:
             gap = self.problem.table._in_user_units(self._ledger.upper - self.limit)
@@ -81,42 +86,31 @@ class Prover:
         self.incumbent.offer(tree._parents, self.problem.untimed())
         if score != self.incumbent.score:
             raise AssertionError("the subset programme's optimum is not the recounted score of the best tree")
-        self.subsets_agree, self._patience = True, None
+        self.subsets_agree, self._patience = True, math.inf
         if self._keep_proof:
             self._certify_briefly()
 
     def by_bound(self, keep_root: bool) -> None:
-        if not self._close_root():
-            self._branch(keep_root)
-
-    def by_either(self, keep_root: bool) -> None:
-        """The bound, or the subset programme where the bound stalls or is slow."""
-        budget, taxa = self.problem.budget, self.problem.taxa
-        if taxa > subsets.MAX_TAXA or subsets.bytes_needed(taxa) > budget.max_memory:
-            self.by_bound(keep_root)
-            return
-        self._patience = 1000 + 3.0**taxa / 5000
-        try:
-            if self._close_root():
-                return
-        except (_SubsetsAreQuickerError, OutOfRoomError):
-            pass
-        self._patience = None
-        if taxa <= subsets.QUICK_TAXA or subsets.seconds(taxa, budget.threads) < budget.seconds_left():
-            self.by_subsets()
-        else:
-            self._branch(keep_root)
-
-    def _close_root(self) -> bool:
         self.incumbent.improve(SHORT_MOVES)
-        if closed := branching.tighten(self.root(), self):
+        if branching.tighten(self.root(), self):
             self._ledger.closed(self.root())
-        return closed
-
-    def _branch(self, keep_root: bool) -> None:
+            return
         self.by_search()
         self.incumbent.shake(_SHAKES_BEFORE_BRANCHING)
         branching.close(self.root().copy() if keep_root else self.root(), self, self._ledger)
+
+    def by_either(self, keep_root: bool) -> None:
+        """The bound, until it has cost about as much as the subset programme would."""
+        taxa = self.problem.taxa
+        if taxa > subsets.MAX_TAXA or subsets.bytes_needed(taxa) > self.problem.budget.max_memory:
+            self.by_bound(keep_root)
+            return
+        self._patience = 1000 + 3.0**taxa / 10_000
+        try:
+            self.by_bound(keep_root=True)
+        except (_SubsetsAreQuickerError, OutOfRoomError):
+            self._ledger.unwind()
+            self.by_subsets()
 
     def _certify_briefly(self) -> None:
         budget = self.problem.budget

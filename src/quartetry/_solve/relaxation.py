@@ -33,9 +33,8 @@ def room(budget: Budget) -> int:
 class Relaxation:
     """An upper bound on one case, which rounds make tighter.
 
-    mu is the weight of the augmented Lagrangian's proximal term. A large one keeps the multipliers well spread, and a
-    small one lets x travel far on a small difference in weight. So it starts near a row's weight and falls each round,
-    but rises again, with more sweeps, whenever a round fails to lower the bound.
+    mu is the weight of the augmented Lagrangian's proximal term. A large one lets the multipliers travel far in a round,
+    and a small one lets x. It starts near a row's weight, and then keeps the two in balance.
     """
 
     def __init__(self, problem: Problem, tree: Tree) -> None:
@@ -50,7 +49,7 @@ class Relaxation:
         )
         self.rounds = 0
         self.work = 0
-        """A measure of the time spent that does not depend on the machine."""
+        """The last round's cost, in a measure that does not depend on the machine."""
         self._begin()
 
     def _begin(self) -> None:
@@ -81,15 +80,15 @@ class Relaxation:
         progress = self.bound.round(plan, budget.pool)
         self._values.append(progress.value)
         self._inequalities, self._full = progress.inequalities, progress.full
-        self.work += progress.rows + progress.inequalities
+        self.work = progress.rows + progress.inequalities
         self._threshold = max(_NOISE, 3 * progress.movement / max(progress.moved, 1))
         # So that separation costs about as much as the sweeps.
         self._tries = max(4, min(self.problem.taxa + 15, (progress.inequalities + 2000) // (progress.strays + 1)))
-        if self.age > 3 and self._values[-1] > self._values[-2]:
-            self._mu, self._sweeps = min(2 * self._mu, self._first_mu), min(self._sweeps + 8, 24)
-        else:
-            gap = abs(self._values[-1] - self._values[-2]) / 2**self.shift
-            self._mu = max(0.75 * self._mu, min(self._first_mu / 1000, gap), 16 / 2**self.shift)
+        balance = 0.6 * math.sqrt(progress.dual_travel / progress.primal_travel) if progress.primal_travel else 1.0
+        factor = min(2.0, max(0.5, math.sqrt(balance)))
+        self._mu = max(min(factor * self._mu, self._first_mu), 16 / 2**self.shift)
+        if self.age == 8 or (self.age > 3 and self._values[-1] > self._values[-2]):
+            self._sweeps = min(self._sweeps + 8, 24)
 
     def stalled(self, limit: int) -> bool:
         """Whether more rounds seem unlikely to bring the bound down to `limit`."""
