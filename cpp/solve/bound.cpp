@@ -72,8 +72,9 @@ std::uint16_t Bound::keep(Tile& tile, const Quartet& seats, const Row& row) {
                    allowed_at(seats),
                    static_cast<std::uint8_t>(corners_->of(seats))};
     state.centre[state.corner] = 1;
-    tile.first_tops += state.top();
-    return tile.add(state, state.point(inverse_mu_));
+    const std::uint16_t slot = tile.add(state, state.point(inverse_mu_));
+    tile.first_tops += state.top();  // Only now: B must stay true if there was no memory for the row.
+    return slot;
 }
 
 std::uint16_t Bound::touch(Tile& tile, const Quartet& seats) {

@@ -133,8 +133,8 @@ std::vector<Weight> Search::losses(int radius, Pool& pool) {
     const std::vector<Move> moves = list_moves(radius, pool);
     std::vector<Weight> least(parents.size(), -1);
     for (std::int32_t index = 0; index < std::ssize(moves); ++index) {
-        if (moves[index].constraint_gain < 0) continue;
-        const Weight loss = std::max<Weight>(-moves[index].gain, 0);
+        if (moves[index].constraint_gain < 0 || moves[index].gain > 0) continue;
+        const Weight loss = -moves[index].gain;
         for (std::int32_t step = index; step >= 0; step = moves[step].previous) {
             const Move& move = moves[step];
             const Node origin = move.previous < 0 ? move.subtree.from : moves[move.previous].edge.from;

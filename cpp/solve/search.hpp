@@ -30,6 +30,7 @@ class Search {
     void shake(int moves, int radius, std::uint64_t seed, Pool& pool);
 
     // For each node of tree(), the least loss of a move that breaks the branch above it; -1 if there is no such move.
+    // Moves that gain are left out.
     [[nodiscard]] std::vector<Weight> losses(int radius, Pool& pool);
 
     // The trees that one nearest-neighbour interchange makes at no loss.

@@ -202,6 +202,13 @@ def test_with_no_time_there_is_still_a_tree():
     assert solution.score == score(weights, solution.tree) < solution.upper_bound
 
 
+def test_a_move_that_gains_is_no_tie():
+    rng = np.random.default_rng(0)
+    weights, start = rng.integers(0, 10**9, (70, 3)), random_tree(8, rng)
+    solution = optimise(table_of(weights, 8), Budget(deadline=0), start=start, method="search")
+    assert (solution.tree, solution.tied_splits) == (start, ())
+
+
 def answer(threads):
     """A tree, and a digest of every multiplier of its proof."""
     table = table_of(random_weights("tied", 32, np.random.default_rng(1)), 32)

@@ -40,8 +40,9 @@ def optimise(
     except KeyboardInterrupt:
         prover.incumbent.salvage()
         return replace(prover.solution(), interrupted=True)
-    solution = prover.solution()
+    solution = Solution(*prover.incumbent.best, prover.problem.total, "search")
     try:
+        solution = prover.solution()
         tied = tuple(split for split, loss in prover.incumbent.losses(1).items() if loss == 0)
         solution = replace(solution, tied_splits=tied)
         return _explored(solution, prover, method, margins, ties) if explore and solution.optimal else solution

@@ -33,8 +33,8 @@ def room(budget: Budget) -> int:
 class Relaxation:
     """An upper bound on one case, which rounds make tighter.
 
-    mu is the weight of the augmented Lagrangian's proximal term. A large one lets the multipliers travel far in a round,
-    and a small one lets x. It starts near a row's weight, and then keeps the two in balance.
+    mu is the weight of the augmented Lagrangian's proximal term. A large one lets the multipliers travel far in a
+    round, and a small one lets x. It starts near a row's weight, and then keeps the two in balance.
     """
 
     def __init__(self, problem: Problem, tree: Tree) -> None:

@@ -46,6 +46,7 @@ class Incumbent:
         """Climb by subtree pruning and regrafting from `start` or the best tree, with the cheap short moves first."""
         self._search.restart((start or self.tree)._parents)
         for reach in range(1, radius + 1):
+            self._problem.budget.check()
             self._problem.budget.report(f"searching: moves of up to {reach} branches")
             self._search.climb(reach, self._problem.budget.pool)
         self.offer(self._search.tree())
