@@ -64,7 +64,7 @@ class Prover:
             return
         if tree != self.incumbent.tree:
             self.incumbent.improve(SHORT_MOVES, tree)
-        if relaxation.age == relaxation.rounds >= _SLOW_ROUNDS:
+        if relaxation is self._root and not self._ledger.cases and relaxation.rounds >= _SLOW_ROUNDS:
             self.incumbent.shake(1)
 
     def root(self) -> Relaxation:

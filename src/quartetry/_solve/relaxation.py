@@ -19,6 +19,8 @@ _NOISE = 1e-6
 """A smaller violation is rounding error."""
 _SMALL = 50_000
 """Inequalities. With fewer, a fork costs little, and is tried early."""
+_SMALL_WHEN_LIGHTENED = 2_000
+"""Lightened cells take many rounds to draw weight from far away, and a fork does not help them."""
 
 
 class OutOfRoomError(Exception):
@@ -48,13 +50,14 @@ class Relaxation:
             problem.source, tree._parents, problem.constraint, self.shift, self._first_mu, spare, problem.budget.pool
         )
         self.rounds = 0
+        self._small = _SMALL
         self.work = 0
         """The last round's cost, in a measure that does not depend on the machine."""
         self._begin()
 
     def _begin(self) -> None:
         self._values = [self.bound.value()]
-        self._mu = self._first_mu
+        self._mu = self._largest_mu = self._first_mu
         self._threshold = _NOISE
         self._tries = 4 if self.rounds == 0 else 15
         self._sweeps = 8
@@ -68,7 +71,7 @@ class Relaxation:
 
     @property
     def age(self) -> int:
-        """The rounds since the case last changed."""
+        """The rounds since the case, or the scale of mu, last changed."""
         return len(self._values) - 1
 
     def step(self) -> None:
@@ -86,21 +89,27 @@ class Relaxation:
         self._tries = max(4, min(self.problem.taxa + 15, (progress.inequalities + 2000) // (progress.strays + 1)))
         balance = 0.6 * math.sqrt(progress.dual_travel / progress.primal_travel) if progress.primal_travel else 1.0
         factor = min(2.0, max(0.5, math.sqrt(balance)))
-        self._mu = max(min(factor * self._mu, self._first_mu), 16 / 2**self.shift)
+        self._mu = max(min(factor * self._mu, self._largest_mu), 16 / 2**self.shift)
         if self.age == 8 or (self.age > 3 and self._values[-1] > self._values[-2]):
             self._sweeps = min(self._sweeps + 8, 24)
 
     def stalled(self, limit: int) -> bool:
         """Whether more rounds seem unlikely to bring the bound down to `limit`."""
-        window = 4 if self._inequalities < _SMALL else 10
+        hasty = self._inequalities < self._small
+        window = 4 if hasty else 10
         gaps = [(value - (limit << self.shift)) / 2**self.shift for value in self._values[-2 * window :]]
         stalled = self.age >= 2 * window and min(gaps[window:]) > 0.9 * min(gaps[:window])
         if self._full and (stalled or self._inequalities == 0):
             raise OutOfRoomError
-        if self._inequalities < _SMALL and self.age >= 5:
+        if hasty and self.age >= 5:
             earlier, later = gaps[-5] - gaps[-3], gaps[-3] - gaps[-1]
             # Where gains shrink as a geometric series, all that are still to come add up to this.
             stalled |= 0 < later < 0.9 * earlier and gaps[-1] - 1.5 * later**2 / (earlier - later) > 1
+        if stalled and self._mu > 100 * max(gaps[-1], 1):
+            # Where weights differ by many powers of ten, what is left is too fine to see at this mu.
+            self._mu = self._largest_mu = max(gaps[-1], 1)
+            self._values = self._values[-1:]
+            return False
         return stalled
 
     def proves(self, limit: int) -> bool:
@@ -127,6 +136,7 @@ class Relaxation:
         """Take weight from each ab|cd."""
         for cell in cells:
             self.bound.reweigh(cell, -weight)
+        self._small = _SMALL_WHEN_LIGHTENED
         self._first_mu = max(self._first_mu, weight / 10)
         self._begin()
 
