@@ -25,7 +25,8 @@ class Column {
         for (std::size_t sequence = 0; sequence < states_.size(); ++sequence) {
             const std::uint8_t state = states_[sequence] = alignment_.states[sequence * alignment_.sites + site];
             if (seen[state] == 2) continue;
-            if (++seen[state] == 2) numbers[state] = shared++;
+            ++seen[state];
+            if (seen[state] == 2) numbers[state] = shared++;
         }
         for (std::uint8_t& state : states_) state = numbers[state];
         return shared;

@@ -115,7 +115,8 @@ class RowParser {
     [[nodiscard]] Decimal tally(std::size_t column) const {
         const std::string_view text = filled(column);
         const std::size_t mark = text.find(layout_.delimiter == ';' ? '.' : ',');
-        if (mark <= 3 && text.size() == mark + 4 && text[0] != '0') {
+        const bool three_follow = mark != std::string_view::npos && text.substr(mark + 1).size() == 3;
+        if (three_follow && mark <= 3 && text[0] != '0') {
             throw Fault("the count " + shown(text) + " could be thousands or a decimal: write it with no separator");
         }
         return number(column);

@@ -63,7 +63,7 @@ void BinaryTree::regraft(Arc subtree, Arc edge) {
 }
 
 void BinaryTree::index() {
-    const std::vector<Arc> arcs = descent();
+    std::vector<Arc> arcs = descent();
     clades_.assign(nodes(), {});
     order_.clear();
     for (const Arc arc : arcs) {
@@ -73,9 +73,10 @@ void BinaryTree::index() {
         clades_[arc.to].fingerprint = scramble(arc.to);
         order_.push_back(arc.to);
     }
-    for (auto arc = arcs.rbegin(); arc != arcs.rend(); ++arc) {
-        clades_[arc->from].size += clades_[arc->to].size;
-        clades_[arc->from].fingerprint ^= clades_[arc->to].fingerprint;
+    std::ranges::reverse(arcs);
+    for (const Arc arc : arcs) {
+        clades_[arc.from].size += clades_[arc.to].size;
+        clades_[arc.from].fingerprint ^= clades_[arc.to].fingerprint;
     }
 }
 
