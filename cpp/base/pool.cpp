@@ -3,6 +3,10 @@
 #include <algorithm>
 #include <utility>
 
+#ifdef __linux__
+#include <sched.h>
+#endif
+
 namespace quartetry {
 namespace {
 
@@ -13,6 +17,25 @@ template <class Ready>
 void linger(Ready ready) {
     const auto until = std::chrono::steady_clock::now() + std::chrono::microseconds(300);
     while (!ready() && std::chrono::steady_clock::now() < until) std::this_thread::yield();
+}
+
+int present_core() {
+#ifdef __linux__
+    return sched_getcpu();
+#else
+    return -1;
+#endif
+}
+
+// In a virtual machine, Linux can keep a woken thread on its waker's core for seconds while another core idles.
+void leave_core([[maybe_unused]] int core) {
+#ifdef __linux__
+    cpu_set_t allowed;
+    if (core < 0 || core >= CPU_SETSIZE || sched_getaffinity(0, sizeof allowed, &allowed) != 0) return;
+    cpu_set_t others = allowed;
+    CPU_CLR(core, &others);
+    if (sched_setaffinity(0, sizeof others, &others) == 0) sched_setaffinity(0, sizeof allowed, &allowed);
+#endif
 }
 
 }  // namespace
@@ -53,6 +76,7 @@ void Pool::run(std::size_t count, const Task& task, bool parallel) {
     count_ = count;
     next_ = 0;
     open_ = true;
+    callers_core_ = present_core();
     ++job_;
     lock.unlock();
     wake_.notify_all();
@@ -69,6 +93,7 @@ void Pool::run(std::size_t count, const Task& task, bool parallel) {
 }
 
 void Pool::serve(int worker, unsigned seen) {
+    Clock::time_point next_move;
     for (;;) {
         linger([&] { return job_ != seen; });
         std::unique_lock lock(mutex_);
@@ -78,6 +103,10 @@ void Pool::serve(int worker, unsigned seen) {
         if (!open_) continue;
         ++busy_;
         lock.unlock();
+        if (present_core() == callers_core_ && Clock::now() >= next_move) {
+            leave_core(callers_core_);
+            next_move = Clock::now() + kPollInterval;
+        }
         work(worker);
         lock.lock();
         if (--busy_ == 0) idle_.notify_one();

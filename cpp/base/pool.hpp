@@ -52,6 +52,7 @@ class Pool {
     bool closing_ = false;
 
     const Task* task_ = nullptr;
+    int callers_core_ = -1;
     std::size_t count_ = 0;
     std::atomic<std::size_t> next_{0};
     std::exception_ptr failure_;
