@@ -92,7 +92,7 @@ inline constexpr auto kImplications = [] {
         Implication& implication = table[count++];
         implication.facet = number;
         for (int cell = 0, found = 0; cell < 15; ++cell) {
-            const int g = kFacet[number].g[cell / 3][cell % 3];
+            const std::int8_t g = kFacet[number].g[cell / 3][cell % 3];
             if (g == -2) implication.premise = cell;
             if (g == 2) implication.either[found++] = cell;
         }

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import tempfile
 from dataclasses import dataclass, field, replace
-from typing import IO
+from typing import IO, NamedTuple
 
 import numpy as np
 
@@ -19,18 +18,16 @@ _KEPT_IN_MEMORY = 1 << 20
 """Inequalities. Those of later cases wait in a temporary file."""
 
 
-@dataclass(frozen=True)
-class _Spilled:
+class _Spilled(NamedTuple):
     first: int
-    count: int
+    size: int
     shift: int
 
 
 _Step = Fork | Inequalities | _Spilled
 
 
-@dataclass(frozen=True)
-class _Claim:
+class _Claim(NamedTuple):
     """No tree of a case scores more than `upper`. `steps` prove it, if a proof is being kept."""
 
     upper: int
@@ -92,6 +89,8 @@ class Ledger:
         if self._held < _KEPT_IN_MEMORY or count == 0:
             self._held += count
             return inequalities
+        import tempfile
+
         records = np.empty(count, _RECORD)
         records["multiplier"], records["taxa"] = inequalities.multipliers, inequalities.taxa
         records["facet"] = inequalities.facets
@@ -151,7 +150,7 @@ class Ledger:
         def loaded(step: _Step) -> Fork | Inequalities:
             if not isinstance(step, _Spilled):
                 return step
-            part = records[step.first : step.first + step.count]
+            part = records[step.first : step.first + step.size]
             return Inequalities(part["taxa"], part["facet"], part["multiplier"], step.shift)
 
         return self._present.upper, tuple(map(loaded, self._present.steps))
