@@ -12,6 +12,21 @@ void require(bool condition) {
     if (!condition) throw std::logic_error("the bound's state does not follow from the table and its multipliers");
 }
 
+// Adds each inequality's m * g to its quartet k, which lies in this tile. Returns the sum of the multipliers.
+Wide move_weights(const std::vector<Inequality>& inequalities, int k, const Tile& tile,
+                  std::vector<std::array<Wide, 3>>& weights) {
+    Wide multipliers = 0;
+    for (const Inequality& inequality : inequalities) {
+        multipliers += inequality.multiplier;
+        const Facet& facet = kFacet[inequality.key & 255U];
+        if (!facet.involves[k]) continue;
+        const std::uint16_t slot = tile.find(position_without(inequality.key >> 8U, k));
+        require(slot != 0 && inequality.multiplier >= 0);
+        for (int t = 0; t < 3; ++t) weights[slot][t] += Wide{inequality.multiplier} * facet.g[k][t];
+    }
+    return multipliers;
+}
+
 // The number of the same facet when taxon i of the five moves to place rank[i].
 int renumbered(int facet, const std::array<int, 5>& rank) {
     int number = 0;
@@ -45,15 +60,9 @@ Wide Bound::certify_tile(std::size_t index) const {
         const std::size_t block = Tiling::block_of(tiling_->tiles()[index], group);
         for (int k = 0; k < 5; ++k) {
             if (tiling_->blocks()[block].tiles[k] != index) continue;
-            for (const Inequality& inequality : blocks_[block].inequalities) {
-                // Each inequality has one quartet 0, so its multiplier is added once.
-                if (k == 0) sum += inequality.multiplier;
-                const Facet& facet = kFacet[inequality.key & 255U];
-                if (!facet.involves[k]) continue;
-                const std::uint16_t slot = tile.find(position_without(inequality.key >> 8U, k));
-                require(slot != 0 && inequality.multiplier >= 0);
-                for (int t = 0; t < 3; ++t) weights[slot][t] += Wide{inequality.multiplier} * facet.g[k][t];
-            }
+            const Wide multipliers = move_weights(blocks_[block].inequalities, k, tile, weights);
+            // Each inequality has one quartet 0, so its multiplier is added once.
+            if (k == 0) sum += multipliers;
         }
     }
     for (std::size_t slot = 1; slot < weights.size(); ++slot) {
